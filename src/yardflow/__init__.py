@@ -1,0 +1,1 @@
+"""A live planner for railway freight yards."""

@@ -1,0 +1,140 @@
+"""A site: its stations, tracks and directions. The shape of the site file."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Annotated, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from yardflow.schemas.alert_settings import AlertSettings
+from yardflow.schemas.base import Name, Settings
+from yardflow.schemas.direction import Costs, Direction
+from yardflow.schemas.empties_settings import EmptiesSettings
+from yardflow.schemas.errors import suggest, unknown
+from yardflow.schemas.events import Event, TrackEvent, TrainScheduled
+
+_Mistake = tuple[tuple[str | int, ...], str]
+# Short enough that a plan's id, which holds a site's and a direction's, is still a `Name`.
+_LONGEST_ID = 80
+
+
+class Station(Settings):
+    id: Name
+    processing_minutes: float = Field(
+        30, gt=0, le=10_080, description="What a wagon needs here before it boards a train."
+    )
+    tracks: list[Name] = Field(default_factory=list)
+    track_capacity: dict[Name, Annotated[int, Field(gt=0)]] = Field(
+        default_factory=dict, description="Wagons that fit on each track, where it is known."
+    )
+    capacity_wagons: int | None = Field(
+        None, gt=0, description="Wagons that fill the station. The workload factor needs it."
+    )
+    shunters: int | None = Field(None, ge=0)
+    drawout_tracks: int | None = Field(None, ge=0)
+
+
+class Site(Settings):
+    id: Name = Field(max_length=_LONGEST_ID)
+    name: Name | None = None
+    timezone: str = "UTC"
+    retention_days: float = Field(
+        7, ge=7, le=3_660, description="How long departed wagons and old trains are remembered."
+    )
+    stations: list[Station] = Field(min_length=1)
+    directions: list[Direction] = Field(default_factory=list)
+    costs: Costs = Costs()
+    empties: EmptiesSettings = EmptiesSettings()
+    alerts: AlertSettings = AlertSettings()
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @cached_property
+    def station_by_id(self) -> dict[str, Station]:
+        return {station.id: station for station in self.stations}
+
+    @cached_property
+    def all_tracks(self) -> frozenset[tuple[str, str]]:
+        return frozenset((s.id, track) for s in self.stations for track in s.tracks)
+
+    def mistakes_in(self, event: Event) -> list[str]:
+        """Each name in the event that this site does not have."""
+        if event.site != self.id:
+            return [f"site: {unknown('site', event.site, [self.id])}"]
+        stations = {"station": event.station} if hasattr(event, "station") else {}
+        if isinstance(event, TrainScheduled):
+            stations = {"legs[0].from": event.legs[0].origin}
+            stations |= {f"legs[{index}].to": leg.to for index, leg in enumerate(event.legs)}
+        mistakes = [
+            f"{field}: {unknown('station', name, self.station_by_id)}"
+            for field, name in stations.items()
+            if name not in self.station_by_id
+        ]
+        if mistakes or not isinstance(event, TrackEvent):
+            return mistakes
+        if (event.station, event.track) in self.all_tracks:
+            return []
+        return [f"track: {unknown('track', event.track, self.station_by_id[event.station].tracks)}"]
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"unknown time zone{suggest(name, available_timezones())}") from None
+        return name
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        mistakes = [*self._station_mistakes(), *self._direction_mistakes()]
+        if mistakes:
+            findings = [
+                InitErrorDetails(type=PydanticCustomError("name", cause), loc=place, input={})
+                for place, cause in mistakes
+            ]
+            raise ValidationError.from_exception_data("Site", findings)
+        return self
+
+    def _station_mistakes(self) -> Iterator[_Mistake]:
+        yield from _repeated(("stations",), (station.id for station in self.stations))
+        for index, station in enumerate(self.stations):
+            yield from _repeated(("stations", index, "tracks"), station.tracks)
+            for track in station.track_capacity:
+                if track not in station.tracks:
+                    place = ("stations", index, "track_capacity")
+                    yield place, unknown("track", track, station.tracks)
+        for setting, name in self.empties.stations_named().items():
+            if name not in self.station_by_id:
+                yield ("empties", setting), unknown("station", name, self.station_by_id)
+
+    def _direction_mistakes(self) -> Iterator[_Mistake]:
+        yield from _repeated(("directions",), (direction.id for direction in self.directions))
+        used_by: dict[tuple[str, str], str] = {}
+        for index, direction in enumerate(self.directions):
+            if len(direction.id) > _LONGEST_ID:
+                yield ("directions", index, "id"), f"is longer than {_LONGEST_ID} characters"
+            station = self.station_by_id.get(direction.station)
+            if station is None:
+                cause = unknown("station", direction.station, self.station_by_id)
+                yield ("directions", index, "station"), cause
+                continue
+            for setting in ("pickup_tracks", "district_tracks"):
+                place = ("directions", index, setting)
+                for track in getattr(direction, setting):
+                    if track not in station.tracks:
+                        yield place, unknown("track", track, station.tracks)
+                    elif user := used_by.get((station.id, track)):
+                        yield place, f"track {track!r} already gathers wagons for {user!r}"
+                    used_by[station.id, track] = direction.id
+
+
+def _repeated(place: tuple[str | int, ...], names: Iterable[str]) -> Iterator[_Mistake]:
+    for name, count in Counter(names).items():
+        if count > 1:
+            yield place, f"{name!r} is listed {count} times"

@@ -1,0 +1,1 @@
+"""The `yardflow` command, one module a sub-command."""

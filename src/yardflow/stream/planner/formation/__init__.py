@@ -1,0 +1,1 @@
+"""Train formation in the stream: what stands on the tracks, and the standing plans."""

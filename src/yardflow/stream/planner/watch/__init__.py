@@ -1,0 +1,1 @@
+"""Alerts that watch the yard itself, apart from any one plan."""

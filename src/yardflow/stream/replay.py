@@ -1,0 +1,46 @@
+"""The planner with no broker: events in time order, on their own clock."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from yardflow.schemas.events import Event
+from yardflow.schemas.site import Site
+from yardflow.schemas.topics import Output
+from yardflow.stream.planner.planner import Planner
+
+
+class Replay:
+    """Plans after each event and at each deadline between events. Solves run in this process."""
+
+    def __init__(self, site: Site) -> None:
+        self.planner = Planner(site)
+
+    def run(self, events: Iterable[Event]) -> Iterator[Output]:
+        for event in events:
+            yield from self.take(event)
+
+    def take(self, event: Event) -> list[Output]:
+        outputs = self.advance(event.time)
+        self.planner.apply(event)
+        return outputs + self.settle(self.planner.latest_event or event.time)
+
+    def advance(self, until: datetime) -> list[Output]:
+        """Plan at each deadline before `until`."""
+        outputs = []
+        while (deadline := self.planner.deadline()) and deadline < until:
+            outputs += self.settle(deadline)
+            if self.planner.deadline() == deadline:
+                raise RuntimeError(f"the planner did not get past its deadline at {deadline}")
+        return outputs
+
+    def settle(self, now: datetime) -> list[Output]:
+        """Plan at `now`, and solve, until nothing is left to do."""
+        planner = self.planner
+        planner.forget_old(now)
+        outputs = planner.plan(now)
+        while jobs := planner.take_jobs(now):
+            for job in jobs:
+                planner.finish_job(job, job.function(*job.arguments), now)
+            outputs += planner.plan(now)
+        planner.board.mark_published(planner.board.serial)
+        return outputs

@@ -1,0 +1,1 @@
+"""Simulated yards, for the demo and for comparing policies."""

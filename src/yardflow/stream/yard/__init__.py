@@ -1,0 +1,1 @@
+"""What is known of one site, whatever the order in which its events came."""
