@@ -16,6 +16,7 @@ _COMMANDS = (
     "broker",
     "worker",
     "send",
+    "feed",
     "dead-letters",
     "notify",
     "empties",

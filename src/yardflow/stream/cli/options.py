@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import functools
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,3 +25,45 @@ def option(flag: str, *names: str, **settings: Any) -> Callable[[_Function], _Fu
 
 
 json_option = option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+
+_KAFKA_OPTIONS = (
+    option(
+        "--broker",
+        default="127.0.0.1:9092",
+        metavar="HOST:PORT",
+        help="Kafka's address, or several with commas between.",
+    ),
+    option("--prefix", default="yardflow", help="Starts the name of every topic and group."),
+    option("--tls", is_flag=True, help="Use TLS, trusting the system's authorities."),
+    option("--tls-ca", type=FILE, help="Use TLS, trusting the authority in this PEM file."),
+    option("--tls-cert", type=FILE, help="Use TLS, with the client certificate in this PEM file."),
+    option("--tls-key", type=FILE, help="The certificate's key, if it is in a file of its own."),
+    option(
+        "--sasl-mechanism",
+        type=click.Choice(["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"]),
+        help="Log in to Kafka. The password is in YARDFLOW_SASL_PASSWORD.",
+    ),
+    option("--sasl-username", help="The name to log in with."),
+)
+
+
+def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options for reaching Kafka, and passes them on as one `connection`."""
+
+    @functools.wraps(command)
+    def with_connection(**arguments: Any) -> None:
+        from yardflow.stream.kafka.connection import BrokerError, Connection
+
+        names = Connection.__dataclass_fields__.keys() & arguments.keys()
+        settings = {name: arguments.pop(name) for name in names}
+        # Never a flag, which any user of the machine could read in the process list.
+        password = os.environ.get("YARDFLOW_SASL_PASSWORD")
+        try:
+            command(connection=Connection(**settings, sasl_password=password), **arguments)
+        except BrokerError as error:
+            raise click.ClickException(str(error)) from None
+
+    decorated: Callable[..., None] = with_connection
+    for add_option in reversed(_KAFKA_OPTIONS):
+        decorated = add_option(decorated)
+    return decorated
