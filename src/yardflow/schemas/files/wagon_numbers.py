@@ -1,0 +1,17 @@
+"""Check digits of wagon numbers."""
+
+
+def check_digit(digits: str) -> int:
+    """The digit that follows these: Luhn's, for UIC's 12-digit and the 1520 mm 8-digit numbers."""
+    products = (int(digit) * (2 - index % 2) for index, digit in enumerate(reversed(digits)))
+    return -sum(product // 10 + product % 10 for product in products) % 10
+
+
+def check_digit_doubt(number: str) -> str | None:
+    """What is wrong with the number's last digit. Marks of other shapes have none to check."""
+    if len(number) not in (8, 12) or not (number.isascii() and number.isdigit()):
+        return None
+    right = check_digit(number[:-1])
+    if int(number[-1]) == right:
+        return None
+    return f"wagon {number} has a wrong check digit: its other digits call for {right}"
