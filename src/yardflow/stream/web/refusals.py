@@ -1,0 +1,14 @@
+"""Saying no over HTTP: a status, and JSON with the cause."""
+
+import json
+
+from aiohttp import web
+
+
+def refusal(kind: type[web.HTTPError], cause: str, **headers: str) -> web.HTTPError:
+    named = {name.replace("_", "-"): value for name, value in headers.items()}
+    return kind(text=json.dumps({"error": cause}), content_type="application/json", headers=named)
+
+
+def unavailable(cause: str) -> web.HTTPError:
+    return refusal(web.HTTPServiceUnavailable, cause, Retry_After="1")
