@@ -14,7 +14,7 @@ class Alert(Message):
 
     type: Literal["alert"] = "alert"
     key: str = Field(description="The same for the life of one condition.")
-    kind: str
-    state: Literal["raised", "cleared"]
-    severity: Severity
-    text: str = Field(description="What is the matter, and what to do.")
+    kind: str = Field(description="The kind of condition, such as `train_ready`.")
+    state: Literal["raised", "cleared"] = Field(description="Whether it has begun or ended.")
+    severity: Severity = Field(description="How soon somebody should act.")
+    text: str = Field(description="What is the matter, and what to do, as it was when raised.")

@@ -1,1 +1,1 @@
-"""Alerts that watch the yard itself, apart from any one plan."""
+"""Alerts that no plan raises: one small desk for each. `docs/alerts.md` describes them."""

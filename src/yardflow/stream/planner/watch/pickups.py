@@ -1,0 +1,71 @@
+"""`pickup_due`: notice of a fixed pickup departure, until `train_ready` takes over."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from yardflow.schemas.direction import Direction
+from yardflow.stream.planner.board import Board, Condition
+from yardflow.stream.planner.desk import Desk
+from yardflow.stream.planner.watch import wording
+from yardflow.stream.yard.facts import to_micros
+from yardflow.stream.yard.rows import Rows
+from yardflow.stream.yard.yard import Changes, Yard
+
+_KIND = "pickup_due"
+
+
+class PickupWatch(Desk):
+    """A row for each direction holds the last departure given notice of, so none gets two."""
+
+    def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
+        super().__init__(yard, board, rows)
+        self._notice = timedelta(minutes=self.site.alerts.pickup_notice_minutes)
+        self._directions = [d for d in self.site.directions if d.pickup_departures]
+        self._soon: list[tuple[Direction, datetime]] = []
+        self._deadline: datetime | None = None
+        self._started = False
+
+    def review(self, changes: Changes, now: datetime) -> None:
+        if not self._started or (self._deadline and self._deadline <= now):
+            self._read_timetable(now)
+        elif not self._soon:
+            return
+        conditions = (self._condition(direction, departs) for direction, departs in self._soon)
+        self.board.set_alerts(_KIND, filter(None, conditions), now)
+
+    def deadline(self) -> datetime | None:
+        return self._deadline
+
+    def _read_timetable(self, now: datetime) -> None:
+        coming = [(d, next_departure(d, now, self.site.zone)) for d in self._directions]
+        self._soon = [(d, departs) for d, departs in coming if departs - self._notice <= now]
+        moments = (time for _, departs in coming for time in (departs - self._notice, departs))
+        self._deadline = min((time for time in moments if time > now), default=None)
+        self._started = True
+
+    def _condition(self, direction: Direction, departs: datetime) -> Condition | None:
+        plan = self.board.formation_plans.get(direction.id)
+        if plan is None or not plan.n1 or plan.action in ("pickup", "mixed"):
+            return None
+        local = departs.astimezone(self.site.zone)
+        subject = f"{direction.id}:{local:%Y-%m-%dT%H:%M}"
+        if not self.board.is_raised(_KIND, subject):
+            if self.rows.get(_KIND, direction.id) == to_micros(departs):
+                return None
+            self.rows.put(_KIND, direction.id, to_micros(departs))
+        text = (
+            f"The {local:%H:%M} pickup train on {direction.id} is due, with "
+            f"{wording.wagons(plan.n1)} waiting for it so far. Call its locomotive and crew, and "
+            "sort the section's other wagons first."
+        )
+        return Condition(_KIND, subject, "info", text)
+
+
+def next_departure(direction: Direction, now: datetime, zone: ZoneInfo) -> datetime:
+    today = now.astimezone(zone).date()
+    departures = (
+        datetime.combine(today + timedelta(days=days), time, zone).astimezone(UTC)
+        for days in (0, 1, 2)
+        for time in direction.pickup_departures
+    )
+    return min(departs for departs in departures if departs > now)
