@@ -1,0 +1,56 @@
+"""The leader's choice of train lengths: lengthen first the trains that add least headway."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from yardflow.solvers.trainset.knapsack import Search
+from yardflow.solvers.trainset.network import Network
+
+
+class Choice(NamedTuple):
+    lengths: list[int]
+    bound: Fraction
+    """No lengths give more wagons a tick. These give as many, unless the search was cut off."""
+
+
+def choose_lengths(network: Network) -> Choice:
+    """The most throughput (1a), and among equals the greatest weighted mean length.
+
+    A wagon raises throughput just when its pace is below the mean so far, so taking wagons in order
+    of pace is exact. Only if the least headway (1c) forces slower ones in is a search needed.
+    """
+    lengths = [follower.shortest for follower in network.followers]
+    tally = network.tally(lengths)
+    forced_pace = 0
+    for pace, index, wagons in sorted(_runs(network)):
+        follower = network.followers[index]
+        if pace * tally.wagons > tally.ticks:
+            lacking = network.least_ticks - tally.ticks
+            if lacking <= 0:
+                break
+            forced_pace = pace
+            wagons = min(wagons, -(-lacking // (follower.weight * pace)))
+        tally = tally.minus(follower.tally(lengths[index]))
+        lengths[index] += wagons
+        tally = tally.plus(follower.tally(lengths[index]))
+
+    excess_ticks = tally.ticks - network.least_ticks
+    if not forced_pace or excess_ticks <= 0:
+        return Choice(lengths, network.wagons_per_tick(tally))
+
+    # What we could have if the last wagon could be cut to fit.
+    bound = (tally.wagons - Fraction(excess_ticks, forced_pace)) / network.least_ticks
+    search = Search(network, lengths, forced_pace, bound)
+    finished = search.run()
+    return Choice(search.best_lengths(), search.best_rate if finished else bound)
+
+
+def _runs(network: Network) -> Iterator[tuple[int, int, int]]:
+    """The wagons that may be added, as (pace, station, count), a station's first one apart."""
+    for index, follower in enumerate(network.followers):
+        room = follower.longest - follower.shortest
+        if room > 0:
+            yield follower.pace(follower.shortest), index, 1
+        if room > 1:
+            yield follower.pace(follower.shortest + 1), index, room - 1
