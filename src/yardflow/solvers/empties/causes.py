@@ -1,0 +1,95 @@
+"""Why a plan leaves an order short, or wagons standing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from yardflow.schemas.distribution import Cause, Explanation, Leftover, Lot, Order, Plan, Problem
+from yardflow.solvers.empties.arrays import Ints
+from yardflow.solvers.empties.obstacles import Obstacle, Obstacles
+from yardflow.solvers.empties.plans import steps_of
+from yardflow.solvers.empties.wording import listed, name_leg
+
+
+class _Finding(NamedTuple):
+    cause: Cause
+    text: str
+    full_legs: tuple[int, ...] = ()
+
+
+def explain(problem: Problem, plan: Plan) -> Explanation:
+    """A cause for each order that the plan leaves short, and each lot that it leaves standing."""
+    obstacles = Obstacles(problem, plan)
+    missing, standing = obstacles.stock.demand.tolist(), obstacles.stock.supply.tolist()
+    short = [(number, order) for number, order in enumerate(problem.demand) if missing[number]]
+    left = [(number, lot) for number, lot in enumerate(problem.supply) if standing[number]]
+
+    def leftover(name: str, wagons: int, finding: _Finding) -> Leftover:
+        legs = list(steps_of(obstacles.network, finding.full_legs).values())
+        return Leftover(
+            id=name, wagons=wagons, cause=finding.cause, full_legs=legs, text=finding.text
+        )
+
+    present = {lot.group for lot in problem.supply if lot.wagons}
+    spare = {lot.group for _, lot in left}
+    found = _nearest_misses(obstacles, obstacles.pairs.order)
+    short_orders = [
+        leftover(order.id, missing[number], found.get(number) or _for_order(order, present, spare))
+        for number, order in short
+    ]
+    accepted = {group for order in problem.demand if order.wagons for group in order.accepts}
+    wanted = {group for _, order in short for group in order.accepts}
+    found = _nearest_misses(obstacles, obstacles.pairs.lot)
+    standing_lots = [
+        leftover(lot.id, standing[number], found.get(number) or _for_lot(lot, accepted, wanted))
+        for number, lot in left
+    ]
+    return Explanation(short_orders=short_orders, standing_lots=standing_lots)
+
+
+def _nearest_misses(obstacles: Obstacles, owners: Ints) -> dict[int, _Finding]:
+    """For each lot or order, what stops the delivery that comes nearest to being made."""
+    ranked = np.lexsort((obstacles.costs, obstacles.kinds))
+    nearest = ranked[np.unique(owners[ranked], return_index=True)[1]]
+    nearest = nearest[obstacles.kinds[nearest] != Obstacle.NO_ROUTE]
+    barred = nearest[obstacles.kinds[nearest] == Obstacle.LEGS_FULL]
+    full_legs = obstacles.full_legs(obstacles.barred_routes(barred))
+    barring = dict(zip(barred.tolist(), full_legs, strict=True))
+    return {
+        int(owners[pair]): _for_pair(obstacles, pair, barring.get(pair, []))
+        for pair in nearest.tolist()
+    }
+
+
+def _for_pair(obstacles: Obstacles, pair: int, full_legs: list[int]) -> _Finding:
+    network = obstacles.network
+    lot = network.problem.supply[obstacles.pairs.lot[pair]]
+    order = network.problem.demand[obstacles.pairs.order[pair]]
+    delivery = f"{lot.group} from {lot.station} to order {order.id} at {order.station}"
+    if obstacles.kinds[pair] == Obstacle.LEGS_FULL:
+        legs = listed([name_leg(network, leg) for leg in full_legs])
+        text = f"No room to bring {delivery}: {legs} {'is' if len(full_legs) == 1 else 'are'} full."
+        return _Finding("legs_full", text, tuple(full_legs))
+    if obstacles.kinds[pair] == Obstacle.NOT_WORTH_IT:
+        return _Finding("not_worth_it", f"Bringing {delivery} would cost more than it saves.")
+    return _Finding("not_planned", f"The search stopped before it planned {delivery}.")
+
+
+def _for_order(order: Order, present: set[str], spare: set[str]) -> _Finding:
+    if groups := [group for group in order.accepts if group in spare]:
+        wagons = f"the spare wagons of {listed(groups, 'or')}"
+        return _Finding("no_route", f"No train brings {wagons} to {order.station} in time.")
+    if groups := [group for group in order.accepts if group in present]:
+        return _Finding("no_wagons", f"Every wagon of {listed(groups)} already has an order.")
+    if not order.accepts:
+        return _Finding("no_wagons", "The order accepts no group of wagons.")
+    return _Finding("no_wagons", f"There is no empty wagon of {listed(list(order.accepts), 'or')}.")
+
+
+def _for_lot(lot: Lot, accepted: set[str], wanted: set[str]) -> _Finding:
+    if lot.group in wanted:
+        text = f"No train takes them from {lot.station} to an open order for {lot.group} in time."
+        return _Finding("no_route", text)
+    if lot.group in accepted:
+        return _Finding("no_order", f"Every order that accepts {lot.group} has its wagons.")
+    return _Finding("no_order", f"No order accepts {lot.group}.")

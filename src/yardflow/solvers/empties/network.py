@@ -1,0 +1,113 @@
+"""A problem as arrays: the timetable, the lots, the orders, and which lot suits which order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yardflow.schemas.distribution import Problem
+from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints, floats, ints, matches
+from yardflow.solvers.empties.routes import Routes
+from yardflow.solvers.empties.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Lots, each with an order that accepts its group."""
+
+    lot: Ints
+    order: Ints
+    offset: Floats
+    """What a delivery adds to the plan's cost, but for the part that depends on its arrival."""
+
+    def __getitem__(self, chosen: Ints | Flags) -> "Pairs":
+        return Pairs(self.lot[chosen], self.order[chosen], self.offset[chosen])
+
+
+class Network:
+    """Costs here are counted from the plan with no moves, so a useful route's is negative."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.timetable = timetable = Timetable(problem)
+        lots, orders = problem.supply, problem.demand
+
+        self.supply = ints(lot.wagons for lot in lots)
+        self.ready = ints(lot.ready for lot in lots)
+        self.lot_station = ints(timetable.stations[lot.station] for lot in lots)
+        self.first_departure = timetable.first_departure(self.lot_station, self.ready)
+        stay = ints(
+            timetable.numbers.get((lot.aboard.train, lot.aboard.leg + 1), NO_LEG)
+            if lot.aboard
+            else NO_LEG
+            for lot in lots
+        )
+        self.stay_aboard = np.where(timetable.departs[stay] >= self.ready, stay, NO_LEG)
+
+        self.order_numbers = {order.id: number for number, order in enumerate(orders)}
+        self.demand = ints(order.wagons for order in orders)
+        self.order_station = ints(timetable.stations[order.station] for order in orders)
+        self.late_cost = floats(0 if order.due is None else order.late_cost for order in orders)
+        self.due = np.where(self.late_cost > 0, ints(order.due or 0 for order in orders), 0)
+        kinds: dict[object, int] = {}
+        self.order_kind = ints(
+            kinds.setdefault((order.station, order.due, order.late_cost), len(kinds))
+            for order in orders
+        )
+        """Orders of one kind pay the same for the same arrival, so they share their routes."""
+        shortage = floats(order.shortage_cost for order in orders)
+
+        self.room = np.minimum(timetable.capacity, self.supply.sum())
+        standing = np.maximum(problem.horizon - self.ready, 0)
+        self.cost_of_no_moves = float(self.supply @ standing + self.demand @ shortage)
+
+        groups: dict[str, int] = {}
+        self.lot_group = ints(groups.setdefault(lot.group, len(groups)) for lot in lots)
+        accepting = ints(number for number, order in enumerate(orders) for _ in order.accepts)
+        accepted = ints(groups.get(group, -1) for order in orders for group in order.accepts)
+        extra = floats(cost for order in orders for cost in order.accepts.values())
+        lot, term = matches(self.lot_group, accepted)
+        order = accepting[term]
+        pairs = Pairs(lot, order, extra[term] - shortage[order] - problem.horizon)
+        in_play = (self.supply > 0) & (self.ready <= problem.horizon)
+        self.pairs = pairs[in_play[lot] & (self.demand[order] > 0)]
+        self._pair_keys = self.pairs.lot * len(orders) + self.pairs.order
+        costs = np.concatenate([extra, shortage, self.late_cost])
+        self.whole_costs = bool((costs == costs.round()).all())
+
+    def arrival_cost(self, order: Ints, minute: Ints | Floats) -> Floats:
+        """The part of a delivery's cost that depends on when it arrives."""
+        cost: Floats = minute + self.late_cost[order] * np.maximum(minute - self.due[order], 0)
+        return cost
+
+    def arrivals(self, routes: Routes) -> Ints:
+        last = routes.last_legs()
+        return np.where(last == NO_LEG, self.ready[routes.lot], self.timetable.arrives[last])
+
+    def costs(self, routes: Routes) -> Floats:
+        """What one wagon on each route adds to the plan's cost."""
+        offset = self.pairs.offset[self._pair_numbers(routes)]
+        return offset + self.arrival_cost(routes.order, self.arrivals(routes))
+
+    def possible(self, routes: Routes) -> Flags:
+        """Which routes a wagon could ride, if it had the trains to itself."""
+        if not len(self._pair_keys):
+            return np.zeros(len(routes), bool)
+        pair = np.minimum(self._pair_numbers(routes), len(self._pair_keys) - 1)
+        suits = (self.pairs.lot[pair] == routes.lot) & (self.pairs.order[pair] == routes.order)
+
+        timetable, legs = self.timetable, routes.legs
+        before = legs[:, :-1]
+        station = np.column_stack([self.lot_station[routes.lot], timetable.to[before]])
+        since = np.column_stack([self.ready[routes.lot], timetable.arrives[before]])
+        stay = np.column_stack([self.stay_aboard[routes.lot], timetable.onward[before]])
+        in_time = since + timetable.minutes_to_board[station] <= timetable.departs[legs]
+        boards = (timetable.origin[legs] == station) & (in_time | (legs == stay))
+        rides = ((boards & (self.room[legs] > 0)) | (legs == NO_LEG)).all(axis=1)
+
+        last = routes.last_legs()
+        end = np.where(last == NO_LEG, self.lot_station[routes.lot], timetable.to[last])
+        possible: Flags = suits & rides & (end == self.order_station[routes.order])
+        return possible
+
+    def _pair_numbers(self, routes: Routes) -> Ints:
+        return np.searchsorted(self._pair_keys, routes.lot * len(self.demand) + routes.order)

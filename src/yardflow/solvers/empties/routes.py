@@ -1,0 +1,75 @@
+"""Routes in bulk: the columns of the linear programme, and the moves of a plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints, ints, totals
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Each takes wagons of one lot to one order."""
+
+    lot: Ints
+    order: Ints
+    legs: Ints
+    """A row for each route, padded with `NO_LEG`. It has at least one column."""
+
+    @classmethod
+    def of(cls, routes: Sequence[tuple[int, int, Sequence[int]]]) -> Self:
+        lengths = ints(len(route[2]) for route in routes)
+        legs = np.full((len(routes), lengths.max(initial=1)), NO_LEG)
+        ridden = np.arange(legs.shape[1]) < lengths[:, None]
+        legs[ridden] = ints(leg for route in routes for leg in route[2])
+        return cls(ints(route[0] for route in routes), ints(route[1] for route in routes), legs)
+
+    def __len__(self) -> int:
+        return len(self.lot)
+
+    def __getitem__(self, chosen: Ints | Flags | slice) -> "Routes":
+        return Routes(self.lot[chosen], self.order[chosen], self.legs[chosen])
+
+    def __add__(self, other: "Routes") -> "Routes":
+        width = max(self.legs.shape[1], other.legs.shape[1])
+        legs = np.full((len(self) + len(other), width), NO_LEG)
+        legs[: len(self), : self.legs.shape[1]] = self.legs
+        legs[len(self) :, : other.legs.shape[1]] = other.legs
+        return Routes(np.append(self.lot, other.lot), np.append(self.order, other.order), legs)
+
+    def lengths(self) -> Ints:
+        lengths: Ints = (self.legs != NO_LEG).sum(axis=1)
+        return lengths
+
+    def last_legs(self) -> Ints:
+        return self.legs[np.arange(len(self)), self.lengths() - 1]
+
+    def leg_lists(self) -> list[list[int]]:
+        rows = zip(self.legs.tolist(), self.lengths().tolist(), strict=True)
+        return [legs[:length] for legs, length in rows]
+
+    def loads(self, wagons: Ints | Floats, leg_count: int) -> Floats:
+        """Wagons aboard each leg, when each route carries so many."""
+        route, place = np.nonzero(self.legs != NO_LEG)
+        return totals(self.legs[route, place], wagons[route], leg_count + 1)
+
+
+@dataclass(frozen=True)
+class Moves:
+    """Routes with whole wagons on them: a plan, or a part of one."""
+
+    routes: Routes
+    wagons: Ints
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(Routes.of([]), ints([]))
+
+    @classmethod
+    def used(cls, routes: Routes, wagons: Ints) -> Self:
+        return cls(routes[wagons > 0], wagons[wagons > 0])
+
+    def __add__(self, other: "Moves") -> "Moves":
+        return Moves(self.routes + other.routes, np.append(self.wagons, other.wagons))

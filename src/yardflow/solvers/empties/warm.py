@@ -1,0 +1,5 @@
+"""What one solve hands to the next."""
+
+
+class WarmStart:
+    pass
