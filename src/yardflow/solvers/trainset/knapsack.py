@@ -6,9 +6,11 @@ not bring it level with the best, even in fractions of a wagon.
 """
 
 import math
+from bisect import bisect
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, takewhile
+from itertools import accumulate
 from typing import NamedTuple
 
 from yardflow.solvers.trainset.network import Network, Tally
@@ -26,36 +28,44 @@ class _Change(NamedTuple):
     earlier: "_Change | None"
 
 
+class _Merit(NamedTuple):
+    """What the leader wants, in order."""
+
+    wagons_per_tick: Fraction
+    wagons: Fraction | int
+
+
 _Reached = dict[Tally, _Change | None]
 
 
-class Search:
-    def __init__(
-        self, network: Network, greedy: list[int], last_pace: int, bound: Fraction
-    ) -> None:
+class Knapsack:
+    """Improves on greedy lengths whose last wagon, of `last_pace`, overshot the least headway."""
+
+    def __init__(self, network: Network, greedy: list[int], last_pace: int) -> None:
         self._network = network
         self._greedy = greedy
         self._last_pace = last_pace
-        self._bound = bound
         self._start = self._best = network.tally(greedy)
         self._best_change: _Change | None = None
-        self.best_rate = network.wagons_per_tick(self._best)
+        self._narrow()
 
-    def run(self) -> bool:
-        """Searches, and says whether the best found is proven to be the best."""
+    def search(self) -> Fraction:
+        """Returns a bound on wagons a tick: that of the best found, unless the trials ran out."""
         least_ticks = self._network.least_ticks
         trials_left = MOST_TRIALS // (1 + least_ticks.bit_length() // _BITS_IN_TRIAL)
         reached: _Reached = {self._start: None}
         for station, adding_pace, removing_pace in self._stations_in_order():
-            lengths = self._lengths_worth_trying(station)
-            if len(lengths) == 1:
+            if not reached or self._merit == self._ceiling:
+                break
+            if len(self._hopeful_lengths[station]) == 1:
                 continue
             adding_limit, removing_limit = self._limit(adding_pace), self._limit(removing_pace)
+            best_before = self._best
             kept: _Reached = {}
-            for tally, change in self._trials(reached, station, lengths):
+            for tally, change in self._trials(reached, station):
                 trials_left -= 1
                 if trials_left < 0:
-                    return False
+                    return self._ceiling.wagons_per_tick
                 self._keep_if_best(tally, change)
                 if tally.ticks <= least_ticks:
                     hopeful = tally.ticks - adding_pace * tally.wagons <= adding_limit
@@ -64,58 +74,87 @@ class Search:
                 if hopeful:
                     kept.setdefault(tally, change)
             reached = kept
-            if not reached or self.best_rate == self._bound:
-                break
-        return True
+            if self._best != best_before:
+                self._narrow()
+        return self._merit.wagons_per_tick
 
     def best_lengths(self) -> list[int]:
         lengths = list(self._greedy)
         change = self._best_change
         while change:
-            station, lengths[station], change = change
+            lengths[change.station] = change.wagons
+            change = change.earlier
         return lengths
+
+    def _narrow(self) -> None:
+        """Works out what could still match the best found."""
+        self._merit = _Merit(self._network.wagons_per_tick(self._best), self._best.wagons)
+        start, pace = self._start, self._last_pace
+        leeway = self._limit(pace) - (start.ticks - pace * start.wagons)
+        self._hopeful_lengths = [self._lengths_within(leeway, s) for s in range(len(self._greedy))]
+        self._ceiling = self._highest_merit()
+
+    def _limit(self, pace: int) -> int:
+        """The most `ticks - pace * wagons` from which wagons of that pace can match the best."""
+        rate = self._merit.wagons_per_tick
+        least_ticks = self._network.least_ticks
+        return least_ticks * (rate.denominator - pace * rate.numerator) // rate.denominator
+
+    def _lengths_within(self, leeway: int, station: int) -> range:
+        """The lengths that lose at most so many ticks against wagons of the last pace."""
+        follower, greedy = self._network.followers[station], self._greedy[station]
+
+        def loss(wagons: int) -> int:
+            added_ticks = follower.ticks(wagons) - follower.ticks(greedy)
+            return follower.weight * (added_ticks - self._last_pace * (wagons - greedy))
+
+        fewer = bisect(range(greedy - 1, follower.shortest - 1, -1), leeway, key=loss)
+        more = bisect(range(greedy + 1, follower.longest + 1), leeway, key=loss)
+        return range(greedy - fewer, greedy + more + 1)
+
+    def _highest_merit(self) -> _Merit:
+        """A bound: nothing but wagons of the last pace, and as near to 1c as ticks can come."""
+        start, least_ticks = self._start, self._network.least_ticks
+        followers = self._network.followers
+        stride = math.gcd(
+            *(
+                follower.weight * follower.pace(wagons)
+                for follower, lengths in zip(followers, self._hopeful_lengths, strict=True)
+                for wagons in lengths[:-1][:2]  # Later ones repeat the second's pace.
+            )
+        )
+
+        def merit_at(ticks: int) -> _Merit:
+            wagons = start.wagons + Fraction(ticks - start.ticks, self._last_pace)
+            return _Merit(wagons / max(ticks, least_ticks), wagons)
+
+        just_above = least_ticks + (start.ticks - least_ticks) % stride
+        if any(follower.headway_weight == 0 for follower in followers):
+            return max(merit_at(just_above), merit_at(just_above - stride))
+        return merit_at(just_above)
 
     def _stations_in_order(self) -> Iterator[tuple[int, int, int]]:
         """Each station, with the best paces at which those after it can add and remove a wagon."""
         followers, last_pace = self._network.followers, self._last_pace
         slowest = max(follower.slow_pace for follower in followers)
-        adding, removing = [], []
+        adding, removing, ranks = [], [], []
+        turns: Counter[tuple[int, int]] = Counter()
         for follower, wagons in zip(followers, self._greedy, strict=True):
             adding.append(follower.pace(wagons) if wagons < follower.longest else slowest)
             removing.append(follower.pace(wagons - 1) if wagons > follower.shortest else 0)
-        last_first = sorted(
-            range(len(followers)),
-            key=lambda index: min(adding[index] - last_pace, last_pace - removing[index]),
-            reverse=True,
-        )
+            # At equal distance, those that can add take turns with those that can remove.
+            turns[adding[-1], removing[-1]] += 1
+            distance = min(adding[-1] - last_pace, last_pace - removing[-1])
+            ranks.append((distance, turns[adding[-1], removing[-1]]))
+        last_first = sorted(range(len(followers)), key=ranks.__getitem__, reverse=True)
         best_adding = accumulate((adding[i] for i in last_first), min, initial=slowest)
         best_removing = accumulate((removing[i] for i in last_first), max, initial=0)
         return reversed(list(zip(last_first, best_adding, best_removing, strict=False)))
 
-    def _limit(self, pace: int) -> int:
-        """The most `ticks - pace * wagons` from which wagons of that pace reach the best rate."""
-        least_ticks = self._network.least_ticks
-        return math.floor(least_ticks * (1 - pace * self.best_rate))
-
-    def _lengths_worth_trying(self, station: int) -> list[int]:
-        follower, greedy = self._network.followers[station], self._greedy[station]
-        others = self._start.minus(follower.tally(greedy))
-        limit = self._limit(self._last_pace)
-
-        def hopeful(wagons: int) -> bool:
-            tally = others.plus(follower.tally(wagons))
-            return tally.ticks - self._last_pace * tally.wagons <= limit
-
-        fewer = takewhile(hopeful, range(greedy - 1, follower.shortest - 1, -1))
-        more = takewhile(hopeful, range(greedy + 1, follower.longest + 1))
-        return sorted([*fewer, greedy, *more])
-
-    def _trials(
-        self, reached: _Reached, station: int, lengths: list[int]
-    ) -> Iterator[tuple[Tally, _Change]]:
+    def _trials(self, reached: _Reached, station: int) -> Iterator[tuple[Tally, _Change]]:
         follower = self._network.followers[station]
         greedy = follower.tally(self._greedy[station])
-        moves = [(wagons, follower.tally(wagons).minus(greedy)) for wagons in lengths]
+        moves = [(n, follower.tally(n).minus(greedy)) for n in self._hopeful_lengths[station]]
         # After the first, the moves are evenly spaced. So a tally one such step ahead of this one
         # repeats all but two of its trials, which is the rule among stations of equal pace.
         step = follower.tally(follower.shortest + 2).minus(follower.tally(follower.shortest + 1))
@@ -127,9 +166,8 @@ class Search:
         least_ticks, best = self._network.least_ticks, self._best
         if tally.ticks + tally.spare_ticks < least_ticks:
             return
-        gain = tally.wagons * max(best.ticks, least_ticks) - best.wagons * max(
-            tally.ticks, least_ticks
-        )
-        if gain > 0 or (gain == 0 and tally.wagons > best.wagons):
+        # Cross-multiplied, since a `Fraction` for each trial would take most of the time.
+        ours = tally.wagons * max(best.ticks, least_ticks)
+        theirs = best.wagons * max(tally.ticks, least_ticks)
+        if (ours, tally.wagons) > (theirs, best.wagons):
             self._best, self._best_change = tally, change
-            self.best_rate = self._network.wagons_per_tick(tally)

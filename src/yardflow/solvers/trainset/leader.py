@@ -1,10 +1,11 @@
 """The leader's choice of train lengths: lengthen first the trains that add least headway."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from yardflow.solvers.trainset.knapsack import Search
+from yardflow.solvers.trainset.knapsack import Knapsack
 from yardflow.solvers.trainset.network import Network
 
 
@@ -30,20 +31,16 @@ def choose_lengths(network: Network) -> Choice:
             if lacking <= 0:
                 break
             forced_pace = pace
-            wagons = min(wagons, -(-lacking // (follower.weight * pace)))
+            wagons = min(wagons, math.ceil(Fraction(lacking, follower.weight * pace)))
         tally = tally.minus(follower.tally(lengths[index]))
         lengths[index] += wagons
         tally = tally.plus(follower.tally(lengths[index]))
 
-    excess_ticks = tally.ticks - network.least_ticks
-    if not forced_pace or excess_ticks <= 0:
+    if not forced_pace or tally.ticks <= network.least_ticks:
         return Choice(lengths, network.wagons_per_tick(tally))
-
-    # What we could have if the last wagon could be cut to fit.
-    bound = (tally.wagons - Fraction(excess_ticks, forced_pace)) / network.least_ticks
-    search = Search(network, lengths, forced_pace, bound)
-    finished = search.run()
-    return Choice(search.best_lengths(), search.best_rate if finished else bound)
+    knapsack = Knapsack(network, lengths, forced_pace)
+    bound = knapsack.search()
+    return Choice(knapsack.best_lengths(), bound)
 
 
 def _runs(network: Network) -> Iterator[tuple[int, int, int]]:
