@@ -1,44 +1,176 @@
 """The site file's settings for train formation."""
 
+import re
 from datetime import time
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from yardflow.schemas import limits
 from yardflow.schemas.base import Name, Settings
+from yardflow.schemas.trainset import TrainsetStudy
+
+_MOST_BLOCKS = 200
+_MOST_DEPARTURES = 48
+_WEEK_MINUTES = 10_080
+_CLOCK = re.compile(r"\s*(\d{1,2}):(\d\d)(?::(\d\d))?\s*")
+
+
+def _time_of_day(value: object) -> time:
+    if isinstance(value, time) and value.tzinfo is None:
+        return value
+    if isinstance(value, str) and (match := _CLOCK.fullmatch(value)):
+        hour, minute, second = (int(part or 0) for part in match.groups())
+        return time(hour, minute, second)
+    raise ValueError('should be a time of day at the site, with no offset, such as "16:00"')
+
+
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+_Rate = Annotated[float, Field(ge=0, le=1e12)]
+_Minutes = Annotated[float, Field(ge=0, le=_WEEK_MINUTES)]
+_Norm = Annotated[int, Field(gt=0, le=limits.WAGONS_IN_EVENT)]
+_Flow = Annotated[float, Field(ge=0, le=100_000)]
+_Percent = Annotated[float, Field(ge=0, le=100)]
+_Tonnes = Annotated[float, Field(ge=1, le=2_000)]
 
 
 class Costs(Settings):
     """Rates. The defaults are Table 1 of the mixed-structure paper."""
 
-    currency: Name = "UZS"
-    wagon_hour: float = Field(973, ge=0)
-    locomotive_hour: float = Field(157_585, ge=0)
-    shunter_hour: float = Field(218_913, ge=0)
-    kilowatt_hour: float = Field(450, ge=0)
-    gross_tonne_km: float = Field(10, ge=0)
+    currency: Name = Field("UZS", description="Shown beside every cost.")
+    wagon_hour: _Rate = Field(973, description="One wagon for one hour.")
+    locomotive_hour: _Rate = Field(157_585, description="A train locomotive and crew for an hour.")
+    shunter_hour: _Rate = Field(218_913, description="A shunter and crew for an hour.")
+    kilowatt_hour: _Rate = Field(450, description="One kilowatt-hour of traction energy.")
+    gross_tonne_km: _Rate = Field(10, description="One gross tonne over one km, without energy.")
 
 
 class Block(Settings):
     """The line up to the next station of the section."""
 
-    to: Name
-    km: float = Field(gt=0)
-    minutes: float = Field(gt=0)
-    max_tonnes: float | None = Field(None, gt=0)
-    stop_minutes: float = Field(0, ge=0)
+    to: Name = Field(description="The station at its end, as wagons' destinations spell it.")
+    km: float = Field(gt=0, le=20_000, description="Its length.")
+    minutes: _Minutes = Field(gt=0, description="Its running time.")
+    max_tonnes: float | None = Field(
+        None, gt=0, description="The most that the wagons aboard may weigh here. Default: no limit."
+    )
+    stop_minutes: _Minutes = Field(0, description="A stop at `to`. Unused on the last block.")
+    collect_wagons: int = Field(
+        0, ge=0, description="Wagons that a train usually collects when it stops at `to`."
+    )
+
+
+class Thresholds(Settings):
+    """The borders of Table 3, in per cent of the norm. Each belongs to the option below it."""
+
+    option_1: _Percent = Field(20, description="N1 up to this: wait for the district train.")
+    option_2: _Percent = Field(60, description="N1 up to this: wait, or a mixed train.")
+    option_3: _Percent = Field(80, description="N1 up to this: a mixed train. Above: option 4.")
+    option_5: _Percent = Field(
+        50, description="With N1 full, N2 up to this: a mixed train. Above: option 6."
+    )
+    skip_pickup: _Percent = Field(
+        20, description="After a mixed train, the next fixed pickup is skipped with N1 under this."
+    )
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if not self.option_1 <= self.option_2 <= self.option_3:
+            raise ValueError("option_1, option_2 and option_3 should not fall")
+        return self
+
+
+class Locomotive(Settings):
+    """The locomotive that works the section."""
+
+    tonnes: float = Field(184, ge=0, le=2_000, description="Its weight. Limits leave it out.")
+    kwh_per_tonne_km: float = Field(0.012, ge=0, le=10, description="Energy for a gross tonne-km.")
+    km_per_day: float = Field(450, gt=0, le=5_000, description="Its mean daily run (equation 7).")
+    auxiliary_share: float = Field(
+        0.15, ge=0, le=1, description="The share of that run without a train (equations 8, 9)."
+    )
 
 
 class Direction(Settings):
     """One section leaving a station, with the tracks that gather wagons for it."""
 
-    id: Name
-    station: Name
-    norm_wagons: int = Field(gt=0)
-    pickup_tracks: list[Name] = Field(default_factory=list)
-    district_tracks: list[Name] = Field(default_factory=list)
-    pickup_departures: list[time] = Field(default_factory=list)
-    pickup_wagons_per_day: float | None = Field(None, ge=0)
-    district_wagons_per_day: float | None = Field(None, ge=0)
-    policy: Literal["thresholds", "cheapest"] = "thresholds"
-    blocks: list[Block] = Field(min_length=1)
+    id: Name = Field(description="Names the direction in plans and alerts.")
+    station: Name = Field(description="Where its trains are formed.")
+    norm_wagons: _Norm | None = Field(
+        None, description="The wagons in a full train. Give either this or `trainset`."
+    )
+    trainset: TrainsetStudy | None = Field(
+        None, description="A train-length study, whose result for this station is the norm."
+    )
+    pickup_norm_wagons: _Norm | None = Field(None, description="Default: the direction's norm.")
+    district_norm_wagons: _Norm | None = Field(None, description="Default: the direction's norm.")
+    mixed_norm_wagons: _Norm | None = Field(None, description="Default: the direction's norm.")
+    max_tonnes: float | None = Field(
+        None, gt=0, description="The most that a train's wagons may weigh. Default: no limit."
+    )
+    max_length_m: float | None = Field(
+        None, gt=0, description="The most that a train's wagons may measure. Default: no limit."
+    )
+    allowance_wagons: int = Field(1, ge=0, description="A train this many wagons short is full.")
+    allowance_tonnes: float = Field(90, ge=0, description="A train this much short is full.")
+    pickup_tracks: list[Name] = Field(
+        default_factory=list, description="Tracks with wagons for stations along the section."
+    )
+    district_tracks: list[Name] = Field(
+        default_factory=list, description="Tracks with wagons for the section's end and beyond."
+    )
+    beyond: list[Name] = Field(
+        default_factory=list,
+        description="Destinations past the section's end whose announced wagons will come here.",
+    )
+    pickup_departures: list[TimeOfDay] = Field(
+        default_factory=list,
+        max_length=_MOST_DEPARTURES,
+        description="The site's times of day at which a pickup train leaves, full or not.",
+    )
+    pickup_wagons_per_day: _Flow | None = Field(
+        None, description="The flow onto the pickup tracks, until one has been observed."
+    )
+    district_wagons_per_day: _Flow | None = Field(
+        None, description="The flow onto the district tracks, until one has been observed."
+    )
+    policy: Literal["thresholds", "cheapest"] = Field(
+        "thresholds", description="The paper's Table 3, or the least expected cost."
+    )
+    thresholds: Thresholds = Field(Thresholds(), description="The borders of Table 3.")
+    max_wait_hours: float = Field(
+        48, ge=1, le=720, description="Under `cheapest`, no wagon waits longer for its train."
+    )
+    formation_minutes: _Minutes = Field(30, le=720, description="To form a train of one group.")
+    joining_minutes: _Minutes = Field(15, le=720, description="More, to join two groups.")
+    arrival_minutes: _Minutes = Field(30, description="To receive a train at the section's end.")
+    sorting_minutes: _Minutes = Field(20, description="To sort it there.")
+    wagon_tonnes: _Tonnes = Field(70, description="Taken for a wagon of unknown weight.")
+    empty_wagon_tonnes: _Tonnes = Field(24, description="The same, for one known to be empty.")
+    wagon_length_m: float = Field(14, ge=1, le=500, description="Taken for an unknown length.")
+    cut_wagons: float = Field(
+        4, ge=1, le=200, description="Wagons that come together, on average. For looking ahead."
+    )
+    locomotive: Locomotive = Field(Locomotive(), description="The section's locomotive.")
+    blocks: list[Block] = Field(
+        min_length=1, max_length=_MOST_BLOCKS, description="The section, from the station outward."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_norm(self) -> Self:
+        if self.norm_wagons is None and self.trainset is None:
+            raise ValueError("norm_wagons is missing, and there is no trainset to take it from")
+        if self.norm_wagons is not None and self.trainset is not None:
+            raise ValueError("has both norm_wagons and trainset; keep one")
+        stations = [station.id for station in self.trainset.stations] if self.trainset else []
+        if len(stations) > 1 and self.station not in stations:
+            raise ValueError(f"trainset has several stations, and none is {self.station!r}")
+        return self
+
+    @model_validator(mode="after")
+    def _stations_differ(self) -> Self:
+        stations = [block.to for block in self.blocks]
+        for index, station in enumerate(stations):
+            if station in stations[:index]:
+                raise ValueError(f"blocks[{index}] leads to {station!r}, as an earlier block does")
+        return self

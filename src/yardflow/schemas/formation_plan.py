@@ -12,28 +12,28 @@ Action = Literal["wait", "district", "pickup", "mixed"]
 class CostParts(Record):
     """The five parts of equations 2 to 4, in the site's currency."""
 
-    formation: float
-    intermediate: float
-    blocks: float
-    arrival: float
-    sorting: float
-    total: float
+    formation: float = Field(description="Waiting until forming starts, and the shunter's time.")
+    intermediate: float = Field(description="Locomotive and wagons at stops on the way.")
+    blocks: float = Field(description="Running time, gross tonne-km and energy.")
+    arrival: float = Field(description="Receiving the train at the section's end.")
+    sorting: float = Field(description="Sorting it there.")
+    total: float = Field(description="The sum of the five.")
 
 
 class Performance(Record):
     """Equations 5 to 9 and the four times of Figure 9, for one alternative."""
 
     locomotive_tonne_km: float = Field(description="Gross tonne-km a locomotive makes in a day.")
-    station_hours: float
-    running_hours: float
-    arrival_hours: float
-    sorting_hours: float
+    station_hours: float = Field(description="From now until the train leaves.")
+    running_hours: float = Field(description="Over the section, with its stops.")
+    arrival_hours: float = Field(description="Being received at the section's end.")
+    sorting_hours: float = Field(description="Being sorted there.")
 
 
 class Stop(Record):
     """The work at one station of the section."""
 
-    station: str
+    station: str = Field(description="The last stop is the section's end.")
     set_out: list[str] = Field(description="Numbers of the wagons left here.")
     collected: int = Field(description="Wagons expected to be collected here.")
 
@@ -42,23 +42,37 @@ class FormationPlan(Message):
     """The advice for one direction. The highest revision stands."""
 
     type: Literal["formation_plan"] = "formation_plan"
-    direction: str
-    revision: int
+    direction: str = Field(description="The direction's id.")
+    revision: int = Field(description="Rises by one with each plan for the direction.")
     n1: int = Field(description="Wagons that can go from the pickup tracks.")
     n2: int = Field(description="Wagons that can go from the district tracks.")
     option: int | None = Field(description="The row of Table 3, or null when none applies.")
-    action: Action
+    action: Action = Field(description="The kind of train to form now, or `wait`.")
     wagons: list[str] = Field(description="From the locomotive back. Empty for `wait`.")
     costs: dict[str, CostParts] = Field(description="Each alternative, over the same wagons.")
-    reason: str
-    status: Literal["advice", "accepted", "rejected"] = "advice"
-    currency: str = ""
+    reason: str = Field(description="Why, in one sentence.")
+    status: Literal["advice", "accepted", "rejected"] = Field(
+        "advice", description="`rejected` is a `wait` that stands in for a rejected train."
+    )
+    currency: str = Field("", description="Of every cost in the plan.")
     saving: float | None = Field(None, description="Against the next best alternative.")
-    gross_tonnes: float = 0
-    length_m: float = 0
-    stops: list[Stop] = Field(default_factory=list)
-    performance: dict[str, Performance] = Field(default_factory=dict)
+    look_ahead: dict[str, float] = Field(
+        default_factory=dict,
+        description="Under `cheapest`: each alternative's expected cost above the best, "
+        "counting the wagons still to come. This, not `costs`, then decides.",
+    )
+    gross_tonnes: float = Field(0, description="The weight of the wagons as the train leaves.")
+    length_m: float = Field(0, description="Their length.")
+    stops: list[Stop] = Field(default_factory=list, description="In the order of the line.")
+    performance: dict[str, Performance] = Field(
+        default_factory=dict, description="For each alternative in `costs`."
+    )
     expected_full: dict[str, Time | None] = Field(
         default_factory=dict, description="For each kind of train. Null while no flow is known."
     )
-    next_pickup: Time | None = None
+    wagons_per_day: dict[str, float | None] = Field(
+        default_factory=dict, description="The `pickup` and `district` flows used, where known."
+    )
+    next_pickup: Time | None = Field(
+        None, description="The fixed pickup departure that is due, or else the next one."
+    )

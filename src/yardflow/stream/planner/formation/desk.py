@@ -1,14 +1,133 @@
+"""Passes the yard's changes to the directions that they concern, and reviews only those."""
+
+from collections import defaultdict
 from datetime import datetime
 
+from yardflow.schemas.empty_plan import EmptyPlan
 from yardflow.schemas.events import DecisionEvent
 from yardflow.schemas.formation_plan import FormationPlan
+from yardflow.solvers.formation.section import Section
+from yardflow.solvers.formation.situation import Policy
+from yardflow.stream.planner.board import Board
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.yard.yard import Changes
+from yardflow.stream.planner.formation.adviser import RULING_KIND, Adviser, alert_scope
+from yardflow.stream.planner.formation.inbound import Inbound, Route
+from yardflow.stream.planner.formation.line import Line
+from yardflow.stream.planner.formation.stock import GROUPS
+from yardflow.stream.planner.formation.visits import TrackUses, Visits
+from yardflow.stream.yard.rows import Rows
+from yardflow.stream.yard.wagon import TrackId
+from yardflow.stream.yard.yard import Changes, Yard
+
+_WITHDRAWN = "Wait: the site file no longer has this direction."
 
 
 class FormationDesk(Desk):
+    def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
+        super().__init__(yard, board, rows)
+        site = self.site
+        self.sections = {each.id: Section(each, site.costs) for each in site.directions}
+        self._uses: TrackUses = {
+            (direction.station, track): (direction.id, group)
+            for direction in site.directions
+            for group in GROUPS
+            for track in getattr(direction, f"{group}_tracks")
+        }
+        self._inbound = Inbound(site)
+        self._lines = {
+            name: Line(section, site.zone, self._inbound) for name, section in self.sections.items()
+        }
+        self._advisers = {
+            name: Adviser(line, yard, board, rows, self._uses) for name, line in self._lines.items()
+        }
+        histories = {name: line.history for name, line in self._lines.items()}
+        self._visits = Visits(self._uses, histories, rows)
+        self._fed_by: defaultdict[Route, set[str]] = defaultdict(set)
+        for name, line in self._lines.items():
+            for route in (*line.routes["pickup"], *line.routes["district"]):
+                self._fed_by[route].add(name)
+        self._stocked: dict[str, str] = {}
+        """The direction whose stock holds each wagon."""
+        self._closed: set[TrackId] = set()
+        self._empty_plan: EmptyPlan | None = None
+        self._reserved: set[str] = set()
+        self._stale = set(self.sections)
+        self._removed = sorted(board.formation_plans.keys() - self.sections.keys())
+
     def review(self, changes: Changes, now: datetime) -> None:
-        pass
+        while self._removed:
+            self._withdraw(self._removed.pop(), now)
+        if not self.sections:
+            return
+        others = self._wagons_on_toggled_tracks(changes) | self._newly_reserved_or_freed()
+        for number in (*changes.wagons, *others):
+            self._restock(number)
+        for name, adviser in self._advisers.items():
+            if (
+                name in self._stale
+                or (adviser.deadline and adviser.deadline <= now)
+                or adviser.has_accepted_any(changes.wagons.keys(), others)
+            ):
+                adviser.review(now, self._reserved)
+        self._stale.clear()
+
+    def deadline(self) -> datetime | None:
+        deadlines = (adviser.deadline for adviser in self._advisers.values())
+        return min(filter(None, deadlines), default=None)
 
     def decide(self, decision: DecisionEvent, plan: FormationPlan) -> None:
-        pass
+        if adviser := self._advisers.get(plan.direction):
+            adviser.decide(decision, plan)
+            self._stale.add(plan.direction)
+
+    def forget(self, before: datetime) -> None:
+        self._visits.forget(before)
+
+    def next_pickup(self, direction: str, now: datetime) -> datetime | None:
+        """The fixed departure that is due, or else the next. A plan's own may have passed."""
+        return self._lines[direction].next_pickup(now)
+
+    def use_policy(self, direction: str, policy: Policy) -> None:
+        """For simulations: follow a policy that no site file can name."""
+        self._advisers[direction].policy = policy
+        self._stale.add(direction)
+
+    def _restock(self, number: str) -> None:
+        wagon = self.yard.wagons.get(number)
+        self._stale.update(self._visits.update(number, wagon))
+        for route in self._inbound.update(number, wagon):
+            self._stale.update(self._fed_by.get(route, ()))
+        if name := self._stocked.pop(number, None):
+            self._lines[name].stock.discard(number)
+            self._stale.add(name)
+        if wagon is None or wagon.held or number in self._reserved:
+            return
+        if (track := wagon.track_id) and track in self._uses and track not in self._closed:
+            name, group = self._uses[track]
+            self._lines[name].stock.add(wagon, track[1], group)
+            self._stocked[number] = name
+            self._stale.add(name)
+
+    def _wagons_on_toggled_tracks(self, changes: Changes) -> set[str]:
+        toggled = {t for t in changes.tracks if self.yard.is_closed(t) != (t in self._closed)}
+        self._closed ^= toggled
+        return {number for track in toggled for number in self.yard.on_track.get(track, ())}
+
+    def _newly_reserved_or_freed(self) -> set[str]:
+        plan = self.board.empty_plan
+        if plan is None or plan is self._empty_plan:
+            return set()
+        lots = [*(move.wagons for move in plan.moves), *plan.delivered.values()]
+        reserved = {number for wagons in lots for number in wagons}
+        changed = reserved ^ self._reserved
+        self._empty_plan, self._reserved = plan, reserved
+        return changed
+
+    def _withdraw(self, direction: str, now: datetime) -> None:
+        if self.board.formation_plans[direction].reason != _WITHDRAWN:
+            nothing = {"n1": 0, "n2": 0, "option": None, "wagons": [], "costs": {}}
+            self.board.post_formation_plan(
+                now, direction, action="wait", reason=_WITHDRAWN, **nothing
+            )
+        self.board.set_alerts(alert_scope(direction), [], now)
+        self.rows.delete(RULING_KIND, direction)

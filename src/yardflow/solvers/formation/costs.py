@@ -1,0 +1,169 @@
+"""The five parts of equations 2 to 4, locomotive performance, and the four times of Figure 9.
+
+The paper gives the rates and the parts. The formulas for the parts are ours.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from yardflow.schemas.formation_plan import Action
+from yardflow.solvers.formation import trains
+from yardflow.solvers.formation.section import Kind, Section
+from yardflow.solvers.formation.situation import Situation
+from yardflow.solvers.formation.trains import Train, Wagons
+
+
+class Parts(NamedTuple):
+    formation: float
+    intermediate: float
+    blocks: float
+    arrival: float
+    sorting: float
+
+    @property
+    def total(self) -> float:
+        return sum(self)
+
+
+class Journey(NamedTuple):
+    """Some of the standing wagons, on a train that leaves now or later."""
+
+    kind: Kind
+    wagons: Wagons
+    stops: Sequence[int]
+    wait_hours: float = 0
+    """From now until forming starts."""
+    share: float = 1
+    """Their share of the train, and so of its locomotive and shunters."""
+
+
+class Times(NamedTuple):
+    """Figure 9's Tstat (counted from now), Trun, Tarr and Tsort, in hours."""
+
+    station: float
+    running: float
+    arrival: float
+    sorting: float
+
+
+def journey_now(section: Section, train: Train) -> Journey:
+    wagons = [*train.pickups, *train.through]
+    return Journey(train.kind, wagons, section.stops(train.kind, train.pickups))
+
+
+def journeys(situation: Situation, action: Action) -> list[Journey]:
+    """How the standing wagons travel if this is done now. Every action covers the same wagons.
+
+    They are the wagons that any train could take now. Those that this one leaves wait for their
+    own kind of train, and pay their share of it.
+    """
+    offered = [situation.district, situation.pickup, *filter(None, [situation.mixed])]
+    pickups = max(len(train.pickups) for train in offered)
+    through = max(len(train.through) for train in offered)
+    train = situation.train(action)
+    pickups_gone, through_gone = (len(train.pickups), len(train.through)) if train else (0, 0)
+    found = [journey_now(situation.section, train)] if train else []
+    if pickups_gone < pickups:
+        found.append(_later_pickup(situation, pickups_gone, pickups))
+    if through_gone < through:
+        found.append(_later_district(situation, through_gone, through))
+    return found
+
+
+def _later_district(situation: Situation, gone: int, priced: int) -> Journey:
+    section, group = situation.section, situation.through
+    train = trains.district_train(section, group.oldest[gone:]) if gone else situation.district
+    hours = min(group.inflow.hours_until(train.short), section.direction.max_wait_hours)
+    size = train.size + min(train.short, group.inflow.wagons_within(hours))
+    return Journey("district", group.oldest[gone:priced], (), hours, (priced - gone) / size)
+
+
+def _later_pickup(situation: Situation, gone: int, priced: int) -> Journey:
+    section, group, fixed = situation.section, situation.pickups, situation.fixed
+    train = trains.pickup_train(section, group.oldest[gone:]) if gone else situation.pickup
+    hours = gathering = min(group.inflow.hours_until(train.short), section.direction.max_wait_hours)
+    if fixed.hours_to_next is not None:
+        forming = max(0.0, fixed.hours_to_next - forming_hours(section, "pickup"))
+        if forming < hours:
+            hours, gathering = forming, fixed.hours_to_next
+    size = train.size + min(train.short, group.inflow.wagons_within(gathering))
+    stops = section.stops("pickup", ())
+    return Journey("pickup", group.oldest[gone:priced], stops, hours, (priced - gone) / size)
+
+
+def forming_hours(section: Section, kind: Kind) -> float:
+    joining = section.direction.joining_minutes if kind == "mixed" else 0
+    return (section.direction.formation_minutes + joining) / 60
+
+
+def price(section: Section, found: Iterable[Journey]) -> Parts:
+    each = [_price(section, journey) for journey in found]
+    return Parts(*map(sum, zip(*each, strict=True))) if each else Parts(0, 0, 0, 0, 0)
+
+
+def _price(section: Section, journey: Journey) -> Parts:
+    rates, direction, share = section.rates, section.direction, journey.share
+    locomotive, shunter = share * rates.locomotive_hour, share * rates.shunter_hour
+    set_out, set_out_tonnes = [0] * len(section.blocks), [0.0] * len(section.blocks)
+    for _, last_block, tonnes, _ in journey.wagons:
+        set_out[last_block] += 1
+        set_out_tonnes[last_block] += tonnes
+    aboard, tonnes = len(journey.wagons), sum(set_out_tonnes) + share * direction.locomotive.tonnes
+    per_tonne_km = (
+        rates.gross_tonne_km + direction.locomotive.kwh_per_tonne_km * rates.kilowatt_hour
+    )
+    intermediate = blocks = 0.0
+    for index, block in enumerate(section.blocks):
+        per_minute = (locomotive + aboard * rates.wagon_hour) / 60
+        blocks += block.minutes * per_minute + block.km * tonnes * per_tonne_km
+        if index in journey.stops:
+            intermediate += block.stop_minutes * per_minute
+        aboard -= set_out[index]
+        tonnes -= set_out_tonnes[index]
+    at_end = set_out[-1] * rates.wagon_hour
+    waiting = journey.wait_hours * len(journey.wagons) * rates.wagon_hour
+    return Parts(
+        formation=waiting + forming_hours(section, journey.kind) * shunter,
+        intermediate=intermediate,
+        blocks=blocks,
+        arrival=direction.arrival_minutes / 60 * (locomotive + at_end),
+        sorting=direction.sorting_minutes / 60 * (shunter + at_end),
+    )
+
+
+def avoidable_cost(section: Section, kind: Kind, pickups: Wagons, through: int) -> float:
+    """The part of a train's cost that a policy can change.
+
+    That is the locomotive and shunters, and the wagons' time at stops. The wagons' own tonne-km
+    and running time are the same in any train.
+    """
+    stops = section.stops(kind, pickups)
+    minutes = sum(
+        section.blocks[stop].stop_minutes
+        * (through + sum(wagon.last_block >= stop for wagon in pickups))
+        for stop in stops
+    )
+    return _price(section, Journey(kind, (), stops)).total + minutes / 60 * section.rates.wagon_hour
+
+
+def locomotive_performance(section: Section, found: Sequence[Journey]) -> float:
+    """W of equation 5, in gross tonne-km a day, from the mean weight Q of the trains used."""
+    locomotive = section.direction.locomotive
+    tonnes = sum(wagon.tonnes for journey in found for wagon in journey.wagons)
+    train_tonnes = tonnes / sum(journey.share for journey in found)
+    return train_tonnes * locomotive.km_per_day / (1 + locomotive.auxiliary_share)
+
+
+def times(section: Section, found: Sequence[Journey]) -> Times:
+    """The times of the trains used, each weighted by the standing wagons that it takes."""
+    wagons = sum(len(journey.wagons) for journey in found)
+    station = stopped = 0.0
+    for journey in found:
+        weight = len(journey.wagons) / wagons
+        station += weight * (journey.wait_hours + forming_hours(section, journey.kind))
+        stopped += weight * sum(section.blocks[stop].stop_minutes for stop in journey.stops)
+    running = stopped + sum(block.minutes for block in section.blocks)
+    direction = section.direction
+    return Times(
+        station, running / 60, direction.arrival_minutes / 60, direction.sorting_minutes / 60
+    )

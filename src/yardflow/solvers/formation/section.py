@@ -1,0 +1,138 @@
+"""A direction's line, and the limits that it sets on a train."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from yardflow.schemas.direction import Costs, Direction
+from yardflow.schemas.errors import InputError
+from yardflow.solvers.trainset import solve_trainset
+
+Kind = Literal["district", "pickup", "mixed"]
+KINDS: tuple[Kind, ...] = ("district", "pickup", "mixed")
+
+ROUNDING = 1e-6
+"""Sums of weights and lengths may be out by this much, so a train exactly at a limit fits."""
+
+
+class TrainWagon(NamedTuple):
+    number: str
+    last_block: int
+    """It is set out at the end of this block."""
+    tonnes: float
+    length_m: float
+
+
+class Room(NamedTuple):
+    """What a train could still take over the whole section. Negative: a limit is broken."""
+
+    wagons: int
+    tonnes: float
+    length_m: float
+
+    @property
+    def within_limits(self) -> bool:
+        return self.wagons >= 0 and self.tonnes >= -ROUNDING and self.length_m >= -ROUNDING
+
+    def less(self, wagons: Sequence[TrainWagon]) -> "Room":
+        """The room left with these aboard from end to end."""
+        if not wagons:
+            return self
+        _, _, tonnes, lengths = zip(*wagons, strict=True)
+        return Room(
+            self.wagons - len(wagons), self.tonnes - sum(tonnes), self.length_m - sum(lengths)
+        )
+
+
+class Section:
+    """A direction's settings, with its norms settled. Raises `InputError` if no train can run."""
+
+    def __init__(self, direction: Direction, rates: Costs) -> None:
+        self.direction = direction
+        self.rates = rates
+        self.blocks = direction.blocks
+        self.last_block = len(self.blocks) - 1
+        self.block_to = {block.to: index for index, block in enumerate(self.blocks)}
+        norm = _norm(direction)
+        self.norms: dict[Kind, int] = {
+            "district": direction.district_norm_wagons or norm,
+            "pickup": direction.pickup_norm_wagons or norm,
+            "mixed": direction.mixed_norm_wagons or norm,
+        }
+        self.longest_train = max(self.norms.values())
+        self.skip_below_wagons = direction.thresholds.skip_pickup * self.norms["pickup"] / 100
+        self._max_length_m = direction.max_length_m or math.inf
+        self._max_tonnes = [
+            min(block.max_tonnes or math.inf, direction.max_tonnes or math.inf)
+            for block in self.blocks
+        ]
+        self._every_stop = tuple(range(self.last_block))
+        self.empty_room = {kind: self.room(kind, ()) for kind in KINDS}
+        if not self.empty_room["pickup"].within_limits:
+            raise InputError(
+                f"direction {direction.id!r}: the blocks' collect_wagons alone are more than a "
+                "pickup train may carry"
+            )
+
+    def stops(self, kind: Kind, pickups: Sequence[TrainWagon]) -> tuple[int, ...]:
+        """The blocks at whose end it stops on the way: a mixed train only where it sets out."""
+        if kind == "pickup":
+            return self._every_stop
+        return tuple(sorted({wagon.last_block for wagon in pickups} - {self.last_block}))
+
+    def room(self, kind: Kind, pickups: Sequence[TrainWagon]) -> Room:
+        """The room on the tightest block, with these wagons and those collected on the way."""
+        set_out = [[0, 0.0, 0.0] for _ in self.blocks]
+        for _, last_block, tonnes, length_m in pickups:
+            totals = set_out[last_block]
+            totals[0] += 1
+            totals[1] += tonnes
+            totals[2] += length_m
+        count, tonnes, length_m = map(sum, zip(*set_out, strict=True))
+        most_wagons, longest_m, spare_tonnes = count, length_m, math.inf
+        for block, limit, left in zip(self.blocks, self._max_tonnes, set_out, strict=True):
+            most_wagons, longest_m = max(most_wagons, count), max(longest_m, length_m)
+            spare_tonnes = min(spare_tonnes, limit - tonnes)
+            if left[0] or kind == "pickup":
+                count += block.collect_wagons - left[0]
+                tonnes += block.collect_wagons * self.direction.wagon_tonnes - left[1]
+                length_m += block.collect_wagons * self.direction.wagon_length_m - left[2]
+        spare_m = self._max_length_m - longest_m
+        return Room(self.norms[kind] - int(most_wagons), spare_tonnes, spare_m)
+
+    @property
+    def allowance(self) -> Room:
+        """A train with no more room than this, by any one measure, is full."""
+        direction = self.direction
+        length_m = direction.allowance_wagons * direction.wagon_length_m
+        return Room(
+            direction.allowance_wagons, direction.allowance_tonnes + ROUNDING, length_m + ROUNDING
+        )
+
+    def wagons_short(self, room: Room) -> int:
+        """How many wagons of the usual size would make a train with this room full."""
+        allowance, direction = self.allowance, self.direction
+        short = min(
+            room.wagons - allowance.wagons,
+            (room.tonnes - allowance.tonnes) / direction.wagon_tonnes,
+            (room.length_m - allowance.length_m) / direction.wagon_length_m,
+        )
+        return max(0, math.ceil(short))
+
+    def can_carry(self, kind: Kind, wagon: TrainWagon) -> bool:
+        """Whether the wagon would fit in a train of its own."""
+        spare = self.empty_room[kind]
+        if spare.wagons and wagon.tonnes <= spare.tonnes and wagon.length_m <= spare.length_m:
+            return True
+        return kind == "pickup" and self.room(kind, [wagon]).within_limits
+
+
+def _norm(direction: Direction) -> int:
+    if direction.trainset is None:
+        assert direction.norm_wagons is not None
+        return direction.norm_wagons
+    try:
+        stations = solve_trainset(direction.trainset).stations
+    except InputError as error:
+        raise error.at(f"direction {direction.id!r}: trainset") from None
+    return next((s for s in stations if s.id == direction.station), stations[0]).wagons

@@ -1,0 +1,75 @@
+"""The paper's rule: Table 3 says what is allowed, and cost picks and vetoes."""
+
+from yardflow.schemas.formation_plan import Action
+from yardflow.solvers.formation import costs
+from yardflow.solvers.formation.situation import Advice, Ground, Situation
+
+# Each row's first choice comes first.
+_ALLOWED: dict[int, tuple[Action, ...]] = {
+    1: ("wait",),
+    2: ("wait", "mixed"),
+    3: ("mixed",),
+    4: ("pickup", "mixed"),
+    5: ("mixed",),
+    6: ("wait",),
+}
+
+
+def option(situation: Situation) -> int | None:
+    """The row of Table 3. None while no train is full, or the district train alone is."""
+    section = situation.section
+    borders = section.direction.thresholds
+    if situation.pickup.full:
+        few = 100 * situation.through.standing <= borders.option_5 * section.norms["district"]
+        return 5 if few else 6
+    if situation.district.full or not situation.together.full:
+        return None
+    rows = (borders.option_1, borders.option_2, borders.option_3)
+    n1 = situation.pickups.standing
+    return 1 + sum(100 * n1 > border * section.norms["pickup"] for border in rows)
+
+
+def thresholds(situation: Situation) -> Advice:
+    advice = _between_departures(situation)
+    if not situation.fixed.due:
+        return advice
+    # The pickup train is leaving anyway, so waiting is no longer an alternative.
+    if advice.action == "mixed":
+        return Advice("mixed", Ground.FIXED_DEPARTURE, advice.option, ("pickup",))
+    weighed: tuple[Action, ...] = ("mixed",) if "mixed" in advice.alternatives else ()
+    return Advice("pickup", Ground.FIXED_DEPARTURE, advice.option, weighed)
+
+
+def no_mixed_trains(situation: Situation) -> Advice:
+    """The baseline `wait`: each train leaves when full, and pickups at their fixed times too."""
+    if situation.fixed.due:
+        return Advice("pickup", Ground.FIXED_DEPARTURE)
+    for train in (situation.district, situation.pickup):
+        if train.full:
+            return Advice(train.kind, Ground.FULL)
+    return Advice("wait", Ground.NOT_FULL)
+
+
+def _between_departures(situation: Situation) -> Advice:
+    row = option(situation)
+    if situation.district.full and row != 5:
+        return Advice("district", Ground.FULL, row)
+    if row is None:
+        return Advice("wait", Ground.NOT_FULL)
+    allowed = [action for action in _ALLOWED[row] if action != "mixed" or situation.mixed]
+    fallback: Action = "pickup" if situation.pickup.full else "wait"
+    if "mixed" not in allowed:
+        action = allowed[0] if allowed else fallback
+        return Advice(action, Ground.FULL if row == 5 else Ground.ONLY_CHOICE, row)
+    if not situation.flows_known:
+        return Advice(allowed[0], Ground.NO_FLOW, row)
+    # A full pickup train has nothing to wait for: sending it is what waiting means.
+    weighed = dict.fromkeys([*allowed, fallback])
+    totals = {
+        action: costs.price(situation.section, costs.journeys(situation, action)).total
+        for action in weighed
+    }
+    action, ground = min(allowed, key=totals.__getitem__), Ground.CHEAPER
+    if action == "mixed" and totals["mixed"] >= totals[fallback]:
+        action, ground = fallback, Ground.VETO
+    return Advice(action, ground, row, tuple(other for other in weighed if other != action))
