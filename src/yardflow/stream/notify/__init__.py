@@ -1,0 +1,1 @@
+"""Delivering the alerts topic to people, through Apprise, apart from the worker."""
