@@ -12,6 +12,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 FILE = click.Path(path_type=Path)
 FOLDER = click.Path(path_type=Path, file_okay=False)
+PORT = click.IntRange(1, 65_535)
 
 
 class MistakeError(click.ClickException):
@@ -47,23 +48,35 @@ _KAFKA_OPTIONS = (
 )
 
 
+def reporting_broker_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """Trouble with Kafka is no mistake in the input: one line, and exit status 1."""
+
+    @functools.wraps(command)
+    def reporting(**arguments: Any) -> None:
+        from yardflow.stream.kafka.connection import BrokerError
+
+        try:
+            command(**arguments)
+        except BrokerError as error:
+            raise click.ClickException(str(error)) from None
+
+    return reporting
+
+
 def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options for reaching Kafka, and passes them on as one `connection`."""
 
     @functools.wraps(command)
     def with_connection(**arguments: Any) -> None:
-        from yardflow.stream.kafka.connection import BrokerError, Connection
+        from yardflow.stream.kafka.connection import Connection
 
         names = Connection.__dataclass_fields__.keys() & arguments.keys()
         settings = {name: arguments.pop(name) for name in names}
         # Never a flag, which any user of the machine could read in the process list.
         password = os.environ.get("YARDFLOW_SASL_PASSWORD")
-        try:
-            command(connection=Connection(**settings, sasl_password=password), **arguments)
-        except BrokerError as error:
-            raise click.ClickException(str(error)) from None
+        command(connection=Connection(**settings, sasl_password=password), **arguments)
 
-    decorated: Callable[..., None] = with_connection
+    decorated = reporting_broker_errors(with_connection)
     for add_option in reversed(_KAFKA_OPTIONS):
         decorated = add_option(decorated)
     return decorated

@@ -1,1 +1,1 @@
-"""Topics, connections and the local broker: all of Kafka that needs no Faust."""
+"""Topics and connections: all of Kafka that needs no Faust."""

@@ -86,15 +86,19 @@ class Planner:
         condition = Condition("solver_failed", job.name.replace(" ", "-"), "critical", text)
         self.board.set_alerts(f"job:{job.name}", [condition], now)
 
-    def forget_old(self, complete_until: datetime) -> None:
-        """Expire old rows. No event from before `complete_until` may be waiting on a topic."""
+    def forget_old(self, complete_until: datetime) -> bool:
+        """Expire old rows, if it is time to look for some, and say whether it was.
+
+        No event from before `complete_until` may still be waiting on a topic.
+        """
         if self._swept and complete_until - self._swept < _SWEEP_INTERVAL:
-            return
+            return False
         self._swept = complete_until
         before = complete_until - timedelta(days=self.site.retention_days)
         expiry.forget(self.yard, self._rows, before, self.empties.open_orders())
         for keeper in (*self._desks, self.decisions, self.board):
             keeper.forget(before)
+        return True
 
     def take_changed_rows(self) -> list[StoredRow]:
         """Facts come first: if only part of the list gets stored, no plan is ahead of them."""

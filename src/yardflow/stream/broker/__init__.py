@@ -1,0 +1,1 @@
+"""Apache Kafka on this machine, with no Docker: for the demo, for trials and for tests."""

@@ -1,0 +1,71 @@
+"""Running jobs in other processes, which can be ended when they overrun and may die harmlessly."""
+
+import asyncio
+import os
+import pickle
+import sys
+from asyncio.subprocess import PIPE, Process
+from contextlib import suppress
+from typing import Any
+
+from yardflow.stream.planner.jobs import Job
+from yardflow.stream.worker import solver_process
+from yardflow.stream.worker.solver_process import LENGTH, framed
+
+# Two at least, so that one long job does not hold up every site's plan.
+_MOST_PROCESSES = max(2, min(4, os.cpu_count() or 1))
+# A new process first has to import the solvers.
+_START_SECONDS = 15
+
+
+class JobError(Exception):
+    pass
+
+
+class Solvers:
+    def __init__(self) -> None:
+        self._idle: list[Process] = []
+        self._vacancies = asyncio.Semaphore(_MOST_PROCESSES)
+
+    async def run(self, job: Job) -> Any:
+        """The job's result. Raises `JobError` with the cause if there is none."""
+        async with self._vacancies:
+            self._idle = [process for process in self._idle if process.returncode is None]
+            seconds = job.seconds + (0 if self._idle else _START_SECONDS)
+            process = self._idle.pop() if self._idle else await _start()
+            try:
+                async with asyncio.timeout(seconds):
+                    result, failure = await _ask(process, job)
+            except TimeoutError:
+                raise JobError(f"the solver overran its {job.seconds:g} s") from None
+            except (asyncio.IncompleteReadError, ConnectionError):
+                raise JobError("the solver's process died") from None
+            else:
+                self._idle.append(process)
+            finally:
+                if process not in self._idle:
+                    with suppress(ProcessLookupError):
+                        process.kill()
+        if failure:
+            raise JobError(failure)
+        return result
+
+
+async def _start() -> Process:
+    # It needs none of our secrets, and its libraries' idle threads would only cost memory.
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("YARDFLOW_")}
+    return await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-m", solver_process.__name__),
+        stdin=PIPE,
+        stdout=PIPE,
+        env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,
+    )
+
+
+async def _ask(process: Process, job: Job) -> Any:
+    assert process.stdin is not None and process.stdout is not None
+    process.stdin.write(framed((job.function, job.arguments)))
+    await process.stdin.drain()
+    (length,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
+    return pickle.loads(await process.stdout.readexactly(length))
