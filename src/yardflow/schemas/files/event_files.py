@@ -1,38 +1,76 @@
 """Events from a user's files, whatever their format, checked as a whole."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 from yardflow.schemas.errors import InputError, quote
 from yardflow.schemas.events import Event
-from yardflow.schemas.files.findings import Findings, PlacedEvent
+from yardflow.schemas.files.findings import Findings
 from yardflow.schemas.files.json_lines import read_json_lines
-from yardflow.schemas.files.text import MEGABYTE, decode, read_bytes
+from yardflow.schemas.files.options import ReadOptions
+from yardflow.schemas.files.placed import PlacedEvent, numbers_in
+from yardflow.schemas.files.tables import sheets
+from yardflow.schemas.files.tables.reader import check_column_options, read_tables
+from yardflow.schemas.files.taf import read_train_composition
+from yardflow.schemas.files.text import MEGABYTE, check_size, decode, first_character, read_bytes
 from yardflow.schemas.files.wagon_numbers import check_digit_doubt
 from yardflow.schemas.site import Site
 
 EVENT_FILE_BYTES = 100 * MEGABYTE
 LONGEST_GAP = timedelta(days=366)
 
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
 
 def read_events(
-    paths: Iterable[Path], site: Site | None, findings: Findings | None = None
+    paths: Iterable[Path],
+    site: Site | None,
+    findings: Findings | None = None,
+    options: ReadOptions | None = None,
 ) -> list[PlacedEvent]:
-    """The files' events in the order written. Raises `InputError` with every mistake.
+    """The files' events. Raises `InputError` with every mistake; warnings stay in `findings`.
 
-    Names are checked against the site, if one is given. Warnings are left in `findings`.
+    Names are checked against the site, which only JSON Lines can do without.
     """
     findings = findings or Findings()
+    events = gather_events(paths, site, findings, options or ReadOptions())
+    findings.raise_mistakes()
+    return events
+
+
+def gather_events(
+    paths: Iterable[Path], site: Site | None, findings: Findings, options: ReadOptions
+) -> list[PlacedEvent]:
+    """The events that can be read: those of the tables, then the others as they are written."""
+    check_column_options(options)
     events: list[PlacedEvent] = []
+    tables: list[list[sheets.Sheet]] = []
     for path in paths:
         with findings.catching():
-            for placed in _read_file(path, findings):
-                events.append(placed)
-                _check(placed, site, findings)
+            data = read_bytes(path, EVENT_FILE_BYTES)
+            kind = _format_of(path, data)
+            if kind == "lines":
+                text = decode(path, data, findings.warn, options.encoding)
+                read = read_json_lines(path, text, findings)
+            elif site is None:
+                raise InputError(
+                    f"{path}: is not JSON Lines, and a table or a TAF message is for one site. "
+                    "Give one sound site file, with --site SITE.toml"
+                )
+            elif kind == "taf":
+                read = iter(read_train_composition(path, data, site, options, findings))
+            else:
+                tables.append(_read_sheets(path, data, site, options, findings))
+                continue
+            events += (_checked(placed, site, findings) for placed in read)
+    if site and tables:
+        with findings.catching():
+            events = read_tables(tables, events, site, options, findings) + events
     _warn_of_shared_ids(events, findings)
-    findings.raise_mistakes()
     return events
 
 
@@ -60,18 +98,44 @@ def in_time_order(events: Iterable[PlacedEvent]) -> list[PlacedEvent]:
     return ordered
 
 
-def _read_file(path: Path, findings: Findings) -> Iterator[PlacedEvent]:
-    return read_json_lines(path, decode(path, read_bytes(path, EVENT_FILE_BYTES)), findings)
+def _format_of(path: Path, data: bytes) -> Literal["lines", "taf", "table"]:
+    """By content where that tells, since exports are often misnamed."""
+    first, suffix = first_character(data), path.suffix.lower()
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(f"{path}: is an old or password-locked workbook. Save it as XLSX or CSV")
+    if suffix == ".toml":
+        raise InputError(f"{path}: should be a file of events. Is it the site file? See --help")
+    if not first:
+        raise InputError(f"{path}: is empty")
+    if data.startswith(_ZIP):
+        return "table"
+    if first == "<" or suffix == ".xml":
+        return "taf"
+    return "lines" if first == "{" or suffix in (".jsonl", ".ndjson", ".json") else "table"
 
 
-def _check(placed: PlacedEvent, site: Site | None, findings: Findings) -> None:
-    event, place = placed
+def _read_sheets(
+    path: Path, data: bytes, site: Site, options: ReadOptions, findings: Findings
+) -> list[sheets.Sheet]:
+    check_size(path, len(data), sheets.TABLE_BYTES)
+    if data.startswith(_ZIP):
+        found = sheets.read_workbook(path, data, options.sheet, findings)
+    else:
+        names = [*site.station_by_id, *(track for _, track in site.all_tracks)]
+        text = decode(path, data, findings.warn, options.encoding, known_names=names)
+        found = [sheets.read_csv(path, text)]
+    if not any(sheet.rows for sheet in found):
+        raise InputError(f"{path}: is empty")
+    return found
+
+
+def _checked(placed: PlacedEvent, site: Site | None, findings: Findings) -> PlacedEvent:
+    event, place, _ = placed
     if site:
         findings.add(*(f"{place}: {mistake}" for mistake in site.mistakes_in(event)))
-    wagons = getattr(event, "wagons", None)
-    for wagon in wagons if isinstance(wagons, list) else ():
-        if doubt := check_digit_doubt(wagon if isinstance(wagon, str) else wagon.number):
-            findings.warn(place, doubt)
+    for doubt in filter(None, map(check_digit_doubt, numbers_in(event))):
+        findings.warn(place, doubt)
+    return placed
 
 
 def _warn_of_shared_ids(events: Iterable[PlacedEvent], findings: Findings) -> None:

@@ -1,61 +1,72 @@
 """Everything wrong with some files, gathered so that one run can report it all."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from yardflow.schemas.errors import InputError
-from yardflow.schemas.events import Event
 
 MOST_MISTAKES = 100
-MOST_WARNINGS = 30
+_MOST_WARNINGS = 30
+# One cause on every row of a table must not crowd out the others.
+_MOST_ALIKE = 10
+_MOST_READ_PAST = 5_000
+_ROW = re.compile(r"\b(line|row) \d+: ")
 
 
-class PlacedEvent(NamedTuple):
-    event: Event
-    place: str
-    """Where it was read, as a message would say it: `events.jsonl: line 3`."""
-
-
-class TooManyMistakesError(InputError):
+class _TooManyMistakesError(InputError):
     """Reading has stopped, since a longer list would help nobody."""
 
 
 class Findings:
     def __init__(self) -> None:
-        self._mistakes: dict[str, None] = {}
-        self._warnings: dict[str, None] = {}
-
-    @property
-    def mistake_count(self) -> int:
-        return len(self._mistakes)
+        self._mistakes: dict[str, str] = {}
+        self._alike: Counter[str] = Counter()
+        self._warnings: dict[str, str] = {}
 
     @property
     def warnings(self) -> list[str]:
-        shown = list(self._warnings)[:MOST_WARNINGS]
+        shown = list(self._warnings.values())[:_MOST_WARNINGS]
         more = len(self._warnings) - len(shown)
         return [*shown, f"and {more:,} more"] if more else shown
 
     def warn(self, place: str, text: str) -> None:
-        self._warnings[f"{place}: {text}"] = None
+        """The same warning is given once for a file, at its first row."""
+        warning = f"{place}: {text}"
+        self._warnings.setdefault(_without_row(warning), warning)
 
     def add(self, *mistakes: str) -> None:
         for mistake in mistakes:
-            if len(self._mistakes) == MOST_MISTAKES:
-                last = f"stopped after {MOST_MISTAKES} mistakes: there are more"
-                raise TooManyMistakesError(*self._mistakes, last)
-            self._mistakes[mistake] = None
+            if mistake in self._mistakes:
+                continue
+            if len(self._mistakes) == MOST_MISTAKES or self._alike.total() == _MOST_READ_PAST:
+                raise _TooManyMistakesError(*self._lines(), "stopped here: there are more mistakes")
+            cause = _without_row(mistake)
+            self._alike[cause] += 1
+            if self._alike[cause] <= _MOST_ALIKE:
+                self._mistakes[mistake] = cause
 
     @contextmanager
     def catching(self, place: str = "") -> Iterator[None]:
         """Note any `InputError` of the block, and carry on after it."""
         try:
             yield
-        except TooManyMistakesError:
+        except _TooManyMistakesError:
             raise
         except InputError as error:
             self.add(*(error.at(place) if place else error).mistakes)
 
     def raise_mistakes(self) -> None:
         if self._mistakes:
-            raise InputError(*self._mistakes)
+            raise InputError(*self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        last_of = {cause: mistake for mistake, cause in self._mistakes.items()}
+        for mistake, cause in self._mistakes.items():
+            more = self._alike[cause] - _MOST_ALIKE if last_of[cause] == mistake else 0
+            yield f"{mistake} (and {more:,} more like it)" if more > 0 else mistake
+
+
+def _without_row(finding: str) -> str:
+    return _ROW.sub("", finding, count=1)

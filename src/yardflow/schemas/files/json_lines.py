@@ -5,7 +5,8 @@ from pathlib import Path
 
 from yardflow.schemas.codec import decode_event
 from yardflow.schemas.errors import InputError
-from yardflow.schemas.files.findings import Findings, PlacedEvent
+from yardflow.schemas.files.findings import Findings
+from yardflow.schemas.files.placed import PlacedEvent
 
 
 def read_json_lines(path: Path, text: str, findings: Findings) -> Iterator[PlacedEvent]:

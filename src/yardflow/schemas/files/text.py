@@ -1,6 +1,9 @@
 """A file's bytes, within a limit, and its text, in whatever encoding it was saved."""
 
 import codecs
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from yardflow.schemas.errors import InputError, quote
@@ -15,17 +18,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ("windows-1251", "windows-1252")
+_CYRILLIC, _WESTERN = _CODE_PAGES = ("windows-1251", "windows-1252")
+_WORD = re.compile(r"[^\W\d_]+")
+_LATIN_LETTER = re.compile("[A-Za-z]")
+_UTF8_LETTER = re.compile(rb"[\xc3\xd0\xd1][\x80-\xb7]")
+_SAMPLE_BYTES = 200_000
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
+        check_size(path, path.stat().st_size, limit_bytes)
         with path.open("rb") as file:
-            # A pipe has no size, so the limit also holds for what is read.
-            data = b"" if path.stat().st_size > limit_bytes else file.read(limit_bytes + 1)
-            check_size(path, max(len(data), path.stat().st_size), limit_bytes)
+            data = file.read(limit_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    check_size(path, len(data), limit_bytes)  # A pipe has no size until it is read.
     return data
 
 
@@ -34,7 +41,50 @@ def check_size(path: Path, size_bytes: int, limit_bytes: int) -> None:
         raise InputError(f"{path}: is over the limit of {limit_bytes // MEGABYTE} MB for its kind")
 
 
-def marked_encoding(data: bytes) -> str | None:
+def first_character(data: bytes) -> str:
+    """The first that is not white space, which tells JSON and XML from a table."""
+    start = data[:4_000].decode(_marked_encoding(data) or "utf-8", "ignore")
+    return start.lstrip("\ufeff \t\r\n")[:1]
+
+
+def decode(
+    path: Path,
+    data: bytes,
+    warn: Callable[[str, str], None],
+    encoding: str | None = None,
+    *,
+    known_names: Iterable[str] = (),
+    cure: str = "Name the code page with --encoding, or save the file as UTF-8",
+) -> str:
+    """The text, with `\\n` for every line end and each accent joined to its letter.
+
+    `encoding` is only for bytes that are not Unicode, so that one setting serves a mix of files.
+    """
+    marked = _marked_encoding(data)
+    if not marked and b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(f"{path}: line {line}: holds a zero byte, so it is not plain text")
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked:
+            raise InputError(f"{path}: is damaged {marked.upper()}: {error.reason}") from None
+        if encoding is None:
+            line, sample = _around(data, error.start)
+            encoding = _evident_code_page(data, known_names)
+            if encoding is None:
+                readings = (f"{sample.decode(name, 'replace')!r} ({name})" for name in _CODE_PAGES)
+                doubt = f"is not UTF-8, and could read {' or '.join(readings)}"
+                raise InputError(f"{path}: line {line}: {doubt}. {cure}") from None
+            reading = f"{sample.decode(encoding, 'replace')!r}"
+            warn(f"{path}: line {line}", f"read as {encoding}, giving {reading}. Wrong? {cure}")
+        text = _decode_as(path, data, encoding)
+    # Files that were joined end to end have a mark at the start of each part.
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _marked_encoding(data: bytes) -> str | None:
     """The encoding that the bytes themselves show: by a mark, or by UTF-16's zeros."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -45,44 +95,44 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(path: Path, data: bytes, encoding: str | None = None, *, option: bool = True) -> str:
-    """The text, with `\\n` for every line end.
-
-    `encoding` is for bytes that are not Unicode, so one setting serves a mix of files. `option`
-    says whether the command has `--encoding` to offer.
-    """
-    marked = marked_encoding(data)
-    try:
-        text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        if marked:
-            raise InputError(f"{path}: is damaged {marked.upper()}: {error.reason}") from None
-        if encoding is None:
-            raise _which_code_page(path, data, error.start, option) from None
-        text = _decode_as(path, data, encoding)
-    if "\0" in text:
-        raise InputError(f"{path}: is not a text file")
-    # Files that were joined end to end have a mark at the start of each part.
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-
-
 def _decode_as(path: Path, data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except LookupError:
-        raise InputError(f"--encoding: unknown encoding {quote(encoding)}") from None
+        raise InputError(f"{path}: unknown encoding {quote(encoding)}") from None
     except UnicodeError:
-        raise InputError(f"{path}: is neither UTF-8 nor {encoding}: check --encoding") from None
+        raise InputError(f"{path}: is neither UTF-8 nor {encoding}. Save it as UTF-8") from None
 
 
-def _which_code_page(path: Path, data: bytes, position: int, option: bool) -> InputError:
-    if b"\0" in data:
-        return InputError(f"{path}: is not a text file")
-    line = data.count(b"\n", 0, position) + 1
+def _around(data: bytes, position: int) -> tuple[int, bytes]:
+    """The number of the line that holds this byte, and the bytes beside it."""
     start = max(data.rfind(b"\n", 0, position) + 1, position - 8)
-    sample = data[start : position + 16].splitlines()[0]
-    readings = " or ".join(f"{sample.decode(name, 'replace')!r} ({name})" for name in _CODE_PAGES)
-    cure = "Name the code page with --encoding, or save" if option else "Save"
-    return InputError(
-        f"{path}: line {line}: is not UTF-8, and could read {readings}. {cure} the file as UTF-8"
-    )
+    return data.count(b"\n", 0, position) + 1, data[start : position + 16].splitlines()[0]
+
+
+def _evident_code_page(data: bytes, known_names: Iterable[str]) -> str | None:
+    """The one code page in which the text holds the site's names, or else looks like words."""
+    if _UTF8_LETTER.search(data):
+        return None  # Partly UTF-8, so no code page reads all of it.
+    foreign_lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    texts = {name: foreign_lines[:_SAMPLE_BYTES].decode(name, "replace") for name in _CODE_PAGES}
+    words = {
+        name: {word for word in _WORD.findall(text) if not word.isascii()}
+        for name, text in texts.items()
+    }
+    known = {word.casefold() for name in known_names for word in _WORD.findall(name)}
+    fitting = [name for name in words if known & {word.casefold() for word in words[name]}]
+    if len(fitting) == 1:
+        return fitting[0]
+    # Cyrillic words hold no Latin letter, while an accented letter stands among plain ones.
+    cyrillic = [word for word in words[_CYRILLIC] if len(word) > 2]
+    if cyrillic and all(_is_word(word) and not _LATIN_LETTER.search(word) for word in cyrillic):
+        return _CYRILLIC
+    western = [word for word in words[_WESTERN] if len(word) > 1]
+    if western and all(_is_word(word) and _LATIN_LETTER.search(word) for word in western):
+        return _WESTERN
+    return None
+
+
+def _is_word(letters: str) -> bool:
+    return letters.islower() or letters.isupper() or letters.istitle()

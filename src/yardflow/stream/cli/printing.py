@@ -1,6 +1,7 @@
 """Plans, alerts and warnings as people read them in a terminal."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import groupby
 
@@ -13,6 +14,7 @@ from rich.text import Text
 
 from yardflow.schemas.alert import Alert
 from yardflow.schemas.empty_plan import EmptyPlan, WagonMove
+from yardflow.schemas.events import Event
 from yardflow.schemas.formation_plan import CostParts, FormationPlan
 from yardflow.schemas.site import Site
 from yardflow.schemas.topics import Output
@@ -45,6 +47,12 @@ def printable(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def events_by_type(events: Sequence[Event]) -> str:
+    types = Counter(event.type for event in events)
+    each = ", ".join(f"{count:,} {name}" for name, count in types.items())
+    return counted(len(events), "event") + (f": {each}" if each else "")
 
 
 def _print_formation_plan(console: Console, plan: FormationPlan) -> None:

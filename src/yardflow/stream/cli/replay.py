@@ -1,20 +1,38 @@
 """`yardflow replay`: the planner on files of events, with no broker."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from yardflow.stream.cli.file_options import export_option, table_options
 from yardflow.stream.cli.options import FILE, json_option
+
+if TYPE_CHECKING:
+    from yardflow.schemas.files.options import ReadOptions
+    from yardflow.schemas.files.placed import PlacedEvent
+    from yardflow.schemas.topics import Output
+    from yardflow.stream.replay import Replay
 
 
 @click.command("replay")
 @click.argument("site_file", metavar="SITE.toml", type=FILE)
 @click.argument("files", metavar="EVENTS...", type=FILE, nargs=-1, required=True)
 @json_option
-def command(site_file: Path, files: tuple[Path, ...], as_json: bool) -> None:
+@export_option
+@table_options
+def command(
+    site_file: Path,
+    files: tuple[Path, ...],
+    as_json: bool,
+    export: Path | None,
+    read_options: "ReadOptions",
+) -> None:
     """Plan over files of events, with no broker.
 
-    Events are taken in time order, each once, and the planner runs on their clock.
+    EVENTS are JSON Lines, CSV, XLSX or TAF TSI files. Their events are taken in time order, each
+    once, and the planner runs on their clock. --export writes the plans that stand at the end.
     """
     from rich.console import Console
 
@@ -22,24 +40,50 @@ def command(site_file: Path, files: tuple[Path, ...], as_json: bool) -> None:
     from yardflow.schemas.errors import InputError
     from yardflow.schemas.files.documents import read_site
     from yardflow.schemas.files.event_files import in_time_order, read_events
+    from yardflow.schemas.files.export import export_plans
     from yardflow.schemas.files.findings import Findings
-    from yardflow.stream.cli.printing import print_output, print_warnings
+    from yardflow.stream.cli.printing import counted, print_output, print_warnings
     from yardflow.stream.replay import Replay
 
     site = read_site(site_file)
     findings = Findings()
-    events = in_time_order(read_events(files, site, findings))
+    events = in_time_order(read_events(files, site, findings, read_options))
+    try:
+        replay = Replay(site)
+    except InputError as error:
+        raise error.at(str(site_file)) from None
     print_warnings(findings.warnings)
     console = Console()
-    replay = Replay(site)
-    for event, place in events:
-        outputs = replay.advance(event.time)
+    output_count = 0
+    for output in _outputs(replay, events):
+        output_count += 1
+        if as_json:
+            click.echo(encode(output))
+        else:
+            print_output(console, output, site)
+    if not as_json:
+        click.echo(f"{counted(len(events), 'event')} gave {output_count:,} plans and alerts.")
+    if export:
+        board = replay.planner.board
+        export_plans(export, board.formation_plans.values(), board.empty_plan, site.zone)
+
+
+def _outputs(replay: "Replay", events: list["PlacedEvent"]) -> Iterator["Output"]:
+    from yardflow.schemas.errors import InputError
+    from yardflow.stream.cli.printing import print_warnings
+
+    for (event, place, from_table), following in zip(events, [*events[1:], None], strict=False):
+        yield from replay.advance(event.time)
         try:
-            outputs += replay.take(event)
-        except InputError as error:
-            print_warnings(f"{place}: refused: {mistake}" for mistake in error.mistakes)
-        for output in outputs:
-            if as_json:
-                click.echo(encode(output))
+            if (
+                from_table
+                and following
+                and following.from_table
+                and following.event.time == event.time
+            ):
+                replay.planner.apply(event)
             else:
-                print_output(console, output, site)
+                yield from replay.take(event)
+        except InputError as error:
+            # Only a decision can be refused by now. A worker would carry on too.
+            print_warnings(f"{place}: refused: {mistake}" for mistake in error.mistakes)

@@ -1,36 +1,54 @@
 """`yardflow send`: files of events onto their topics."""
 
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from yardflow.stream.cli.options import FILE, kafka_options, option
+from yardflow.stream.cli.file_options import site_option, table_options
+from yardflow.stream.cli.options import FILE, kafka_options
 
 if TYPE_CHECKING:
+    from yardflow.schemas.files.options import ReadOptions
     from yardflow.stream.kafka.connection import Connection
+
+_CLOCK_DRIFT = timedelta(minutes=5)
 
 
 @click.command("send")
 @click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
-@option("--site", "site_file", type=FILE, help="The site file, to check names against.")
+@site_option
+@table_options
 @kafka_options
-def command(files: tuple[Path, ...], site_file: Path | None, connection: "Connection") -> None:
+def command(
+    files: tuple[Path, ...],
+    site_file: Path | None,
+    read_options: "ReadOptions",
+    connection: "Connection",
+) -> None:
     """Check files of events, then publish them.
 
-    After one mistake in any of the files, nothing is sent.
+    FILE is JSON Lines or, with --site, CSV, XLSX or a TAF TSI message. After one mistake in any of
+    the files, nothing is sent.
     """
     import asyncio
 
     from yardflow.schemas.files.documents import read_site
     from yardflow.schemas.files.event_files import read_events
     from yardflow.schemas.files.findings import Findings
-    from yardflow.stream.cli.printing import counted, print_warnings
+    from yardflow.stream.cli.printing import events_by_type, print_warnings
     from yardflow.stream.kafka.publishing import publish_events
 
+    now = datetime.now(UTC)
     findings = Findings()
     site = read_site(site_file) if site_file else None
-    events = [placed.event for placed in read_events(files, site, findings)]
+    placed = read_events(files, site, findings, replace(read_options, now=now))
+    for event, place, _ in placed:
+        if event.time > now + _CLOCK_DRIFT:
+            findings.warn(place, "is dated in the future. Far ahead, it becomes a dead letter")
     print_warnings(findings.warnings)
+    events = [each.event for each in placed]
     asyncio.run(publish_events(connection, events))
-    click.echo(f"Sent {counted(len(events), 'event')} to {connection.broker}.")
+    click.echo(f"Sent {events_by_type(events)}.")

@@ -1,0 +1,1 @@
+"""CSV files and workbooks as events: `sheets` gives cells, `header` columns, `rows` values."""

@@ -1,0 +1,117 @@
+"""A sheet's rows as values, each with its place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from yardflow.schemas.errors import InputError, quote
+from yardflow.schemas.files.findings import Findings
+from yardflow.schemas.files.options import ReadOptions
+from yardflow.schemas.files.tables.cells import CellReader
+from yardflow.schemas.files.tables.header import Header, fold
+from yardflow.schemas.files.tables.layouts import LEGS, STOPS, Layout
+from yardflow.schemas.files.tables.names import Names
+from yardflow.schemas.files.tables.sheets import Cell, Sheet, tidy
+
+_NOTHING = ("", "-", "–", "—")
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "summa", "итого", "всего"}
+
+
+@dataclass
+class Row:
+    place: str
+    number: int
+    values: dict[str, Any]
+    """By column. A cell that is empty, or that was refused, has no entry."""
+    sound: bool = True
+    """False once a mistake in it has been reported."""
+
+    def get(self, column: str) -> Any:
+        return self.values.get(column)
+
+    def need(self, *columns: str) -> None:
+        if empty := [column for column in columns if column not in self.values]:
+            raise InputError(*(f"{column}: is empty" for column in empty))
+
+
+@dataclass(frozen=True)
+class Table:
+    place: str
+    layout: Layout
+    columns: set[str]
+    rows: list[Row]
+
+
+def read_rows(
+    sheet: Sheet, header: Header, options: ReadOptions, names: Names, findings: Findings
+) -> Table:
+    layout = header.layout
+    defaults = {
+        column: tidy(value) for column, value in options.default.items() if column in layout.columns
+    }
+    records = list(_records(sheet, header, findings))
+    by_column = {
+        column: [cells[column] for _, cells in records if column in cells]
+        for column in header.found
+    }
+    reader = CellReader(by_column, sheet.separator, options, names)
+    rows = []
+    for number, cells in records:
+        row = Row(f"{sheet.place}: row {number}", number, {})
+        for column, cell in (defaults | cells).items():
+            place = f"{row.place}: {column}" if column in cells else f"--default {column}"
+            try:
+                row.values[column] = reader.read(column, cell, partial(findings.warn, place))
+                _match_to_site(row, column, names, options.skip_other_stations, layout)
+            except InputError as error:
+                row.sound = False
+                row.values.pop(column, None)
+                findings.add(*error.at(place).mistakes)
+        _match_track(row, names, findings)
+        rows.append(row)
+    return Table(sheet.place, layout, {*header.found, *defaults}, rows)
+
+
+def _records(
+    sheet: Sheet, header: Header, findings: Findings
+) -> Iterator[tuple[int, dict[str, Cell]]]:
+    """The filled cells of each row that is a record, by column."""
+    width = len(sheet.rows[header.row_index][1])
+    for number, cells in sheet.rows[header.row_index + 1 :]:
+        place = f"{sheet.place}: row {number}"
+        record = {
+            column: cells[position]
+            for column, (position,) in header.found.items()
+            if position < len(cells) and cells[position] not in _NOTHING
+        }
+        first = str(next(cell for cell in cells if cell != ""))
+        if cells == sheet.rows[header.row_index][1]:
+            continue  # The header again, atop a new page.
+        if fold(first) in _TOTALS or record.keys().isdisjoint(header.layout.identity):
+            findings.warn(place, f"left out as a total or a note: {quote(first)}")
+        elif sheet.separator and len(cells) > width:
+            findings.add(
+                f"{place}: has {len(cells)} cells, but the header has {width}. "
+                f"Put quotation marks round a value that holds {sheet.separator!r}"
+            )
+        else:
+            yield number, record
+
+
+def _match_to_site(row: Row, column: str, names: Names, skip_others: bool, layout: Layout) -> None:
+    if column in ("station", "from", "to"):
+        name = row.values[column]
+        if skip_others and layout in (LEGS, STOPS):
+            row.values[column] = names.stations.find(name) or name
+        else:
+            row.values[column] = names.stations.need("station", name)
+
+
+def _match_track(row: Row, names: Names, findings: Findings) -> None:
+    if row.get("track") and row.get("station"):
+        try:
+            row.values["track"] = names.tracks[row.get("station")].need("track", row.get("track"))
+        except InputError as error:
+            row.sound = False
+            findings.add(*error.at(f"{row.place}: track").mistakes)
