@@ -10,65 +10,102 @@ from yardflow.schemas.base import Message, Record, Time
 class Ride(Record):
     """One leg of a route. `train` and `leg` identify it; the rest saves a look-up."""
 
-    train: str
+    train: str = Field(description="The train's id, or the name of a run over a link.")
     leg: int = Field(description="Position in the train's schedule, from 0.")
-    origin: str = Field(alias="from")
-    to: str
-    departs: Time
-    arrives: Time
+    origin: str = Field(alias="from", description="The station that the leg leaves.")
+    to: str = Field(description="The station that it reaches.")
+    departs: Time = Field(description="By the schedule.")
+    arrives: Time = Field(description="By the schedule.")
 
 
 class WagonMove(Record):
     """Wagons that travel together to one order."""
 
-    order: str
-    wagons: list[str]
+    order: str = Field(
+        description="The order's id. Surplus goes to `return:` and the connecting station's id."
+    )
+    wagons: list[str] = Field(description="Their numbers.")
     route: list[Ride] = Field(description="Empty when the wagons stand at the order's station.")
-    arrives: Time
-    pinned: bool = Field(False, description="Under way, accepted or about to leave.")
+    arrives: Time = Field(description="When they are at the order's station.")
+    pinned: bool = Field(
+        False, description="In place, on its last train, accepted or about to leave."
+    )
+    accepted: bool = Field(False, description="Part of a plan that a supervisor accepted.")
 
 
 class Differences(Record):
     """Numbers of the wagons whose move differs from the revision before."""
 
-    added: list[str] = Field(default_factory=list)
-    dropped: list[str] = Field(default_factory=list)
-    rerouted: list[str] = Field(default_factory=list)
+    added: list[str] = Field(default_factory=list, description="They had no move.")
+    dropped: list[str] = Field(
+        default_factory=list, description="They lost their move before it was done."
+    )
+    rerouted: list[str] = Field(
+        default_factory=list, description="They have another order or other trains."
+    )
+
+
+_CAUSES = (
+    "`no_route`, `legs_full`, `not_worth_it`, `not_planned` (within the solver's gap), "
+    "`rejected`, or `replanning` (the yard changed during the solve, and a revision follows)."
+)
 
 
 class ShortOrder(Record):
     """Why an order is left short."""
 
-    order: str
-    wagons: int
-    cause: str
-    text: str
+    order: str = Field(description="The order's id.")
+    wagons: int = Field(description="How many are missing.")
+    cause: str = Field(description=f"`no_wagons`, {_CAUSES}")
+    text: str = Field(description="The cause as a sentence.")
 
 
 class StandingWagons(Record):
     """Why free empty wagons have no move."""
 
-    wagons: list[str]
-    station: str
-    cause: str
-    text: str
+    wagons: list[str] = Field(description="Their numbers.")
+    station: str = Field(description="Where they stand, or are due.")
+    cause: str = Field(description=f"`no_order`, `not_due` (within the horizon), {_CAUSES}")
+    text: str = Field(description="The cause as a sentence.")
+
+
+class WagonsToOrder(Record):
+    """Missing wagons to ask of the main line. They have no numbers until they are announced."""
+
+    order: str = Field(description="The order that is short of them.")
+    group: str = Field(description="The group to ask for.")
+    wagons: int = Field(description="How many.")
+    station: str = Field(description="The connecting station.")
+    route: list[Ride] = Field(description="Trains with room for them, if they are ordered now.")
 
 
 class EmptyPlan(Message):
     """The distribution of a site's empty wagons. The highest revision stands."""
 
     type: Literal["empty_plan"] = "empty_plan"
-    revision: int
-    cost: int = Field(description="In wagon-minutes.")
-    lower_bound: int | None = Field(description="Null for the paper's method.")
-    moves: list[WagonMove]
+    revision: int = Field(description="Rises by one with each plan of the site.")
+    cost: int = Field(description="In wagon-minutes, to the end of the horizon.")
+    lower_bound: int | None = Field(
+        description="No plan that keeps the pinned moves costs less. Null for the paper's method."
+    )
+    moves: list[WagonMove] = Field(description="Those still to be made, or under way.")
     undistributed: list[str] = Field(description="Free empty wagons with no move.")
     unmet: dict[str, int] = Field(description="Orders left short, and by how many wagons.")
-    status: Literal["advice", "accepted", "rejected"] = "advice"
-    delivered: dict[str, list[str]] = Field(
-        default_factory=dict, description="Wagons brought to each order and not yet loaded."
+    status: Literal["advice", "accepted", "rejected"] = Field(
+        "advice", description="When `rejected`, the moves that were turned down are left out."
     )
-    changes: Differences = Differences()
-    short_orders: list[ShortOrder] = Field(default_factory=list)
-    standing_wagons: list[StandingWagons] = Field(default_factory=list)
+    delivered: dict[str, list[str]] = Field(
+        default_factory=dict,
+        description="Wagons brought to each order, and not loaded at the time of this revision.",
+    )
+    changes: Differences = Field(Differences(), description="Against the revision before.")
+    short_orders: list[ShortOrder] = Field(
+        default_factory=list, description="A cause for each order in `unmet`."
+    )
+    standing_wagons: list[StandingWagons] = Field(
+        default_factory=list, description="A cause for each wagon in `undistributed`."
+    )
     advice: list[str] = Field(default_factory=list, description="Where more room would help.")
+    to_order: list[WagonsToOrder] = Field(
+        default_factory=list, description="What to order at the connecting station."
+    )

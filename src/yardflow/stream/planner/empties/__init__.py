@@ -1,1 +1,1 @@
-"""Empty wagons in the stream: their life, the problem they pose, and the standing plan."""
+"""The live empty-wagon plan. Start at `desk.py`."""

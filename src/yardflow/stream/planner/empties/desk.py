@@ -1,17 +1,221 @@
-from datetime import datetime
+"""The empty-wagon desk: when to solve, and what becomes of a result.
 
-from yardflow.schemas.empty_plan import EmptyPlan
-from yardflow.schemas.events import DecisionEvent
+`review` only takes note of changes. `take_jobs` reads the situation and hands it to a solve.
+`_finish` reads the result against the yard as it is by then, and posts what holds.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+from yardflow.schemas.empty_plan import Differences, EmptyPlan
+from yardflow.schemas.events import DecisionEvent, PlanAccepted
+from yardflow.stream.planner.board import Board
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.yard.yard import Changes
+from yardflow.stream.planner.empties.assignments import Assignment
+from yardflow.stream.planner.empties.causes import REPLANNING, Causes
+from yardflow.stream.planner.empties.ledger import Call, Ledger
+from yardflow.stream.planner.empties.revision import Revision
+from yardflow.stream.planner.empties.situation import Situation, return_order
+from yardflow.stream.planner.empties.solving import Outcome, Task, solve_task
+from yardflow.stream.planner.empties.timetable import from_minute, minute_down
+from yardflow.stream.planner.empties.verdicts import Verdicts
+from yardflow.stream.planner.empties.whereabouts import Trace
+from yardflow.stream.planner.jobs import Job
+from yardflow.stream.yard.rows import Rows
+from yardflow.stream.yard.yard import Changes, Yard
+
+# Beyond the solver's own limits: for starting a process, building the problem and explaining it.
+_SPARE_SECONDS = 30
+
+
+@dataclass
+class _Solve:
+    """A solve that is running, and the wagons as it was shown them."""
+
+    task: Task
+    traces: Mapping[str, Trace]
+    overruled: bool = False
 
 
 class EmptiesDesk(Desk):
+    def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
+        super().__init__(yard, board, rows)
+        self._ledger = Ledger(yard, rows)
+        self._assignments = self._ledger.assignments
+        self._verdicts = Verdicts(yard, rows, self._assignments)
+        self._call = Call.SOLVE
+        self._running: _Solve | None = None
+        self._timers: dict[Call, datetime] = {}
+        self._last = Outcome()
+        if board.empty_plan:
+            self._ledger.undistributed = frozenset(board.empty_plan.undistributed)
+
     def review(self, changes: Changes, now: datetime) -> None:
-        pass
+        self._call = max(self._call, self._ledger.note(changes, now))
+        for call in [call for call, time in self._timers.items() if time <= now]:
+            del self._timers[call]
+            self._call = max(self._call, call)
+        plan = self.board.empty_plan
+        if plan and plan.status != "accepted" and self._verdicts.is_accepted(plan):
+            self._post_accepted(plan, now)
+
+    def deadline(self) -> datetime | None:
+        return min(self._timers.values(), default=None)
+
+    def take_jobs(self, now: datetime) -> list[Job]:
+        if self._running:
+            return []
+        self._note_formation_plans()
+        call, self._call = self._call, Call.NOTHING
+        if call == Call.NOTHING or self._has_nothing_to_plan():
+            return []
+        situation = self._ledger.read(self._assignments.of, now)
+        self._set_timers(situation, now)
+        plan = self.board.empty_plan
+        needs_no_solve = (call == Call.LOOK and not situation.faults) or plan is None
+        if needs_no_solve and Revision(self.yard, situation).says_the_same_as(plan):
+            return []
+        self._running = solve = _Solve(self._task(situation), dict(self._ledger.traces))
+        settings = self.site.empties
+        seconds = 2 * settings.time_limit_seconds + settings.advice_seconds + _SPARE_SECONDS
+        finish = partial(self._finish, solve, situation)
+        return [Job("the empty-wagon plan", solve_task, (solve.task,), seconds, finish, self._fail)]
 
     def decide(self, decision: DecisionEvent, plan: EmptyPlan) -> None:
-        pass
+        if isinstance(decision, PlanAccepted):
+            self._verdicts.accept(plan)
+        else:
+            self._verdicts.reject(plan)
+        self._call = Call.SOLVE
+        if self._running:
+            self._running.overruled = True
 
     def open_orders(self) -> set[str]:
-        return set(self.yard.orders)
+        """Those with wagons still to be loaded, or that no review has seen yet."""
+        return self._ledger.orders.not_known_to_be_closed()
+
+    def forget(self, before: datetime) -> None:
+        self._ledger.orders.forget(before)
+
+    def _note_formation_plans(self) -> None:
+        plans = self.board.formation_plans.values()
+        taken = frozenset(n for plan in plans if plan.status == "accepted" for n in plan.wagons)
+        if any(number in self._ledger.traces for number in taken ^ self._ledger.in_formation):
+            self._call = Call.SOLVE
+        self._ledger.in_formation = taken
+
+    def _has_nothing_to_plan(self) -> bool:
+        plan = self.board.empty_plan
+        is_blank = plan is None or not (plan.moves or plan.undistributed or plan.unmet)
+        ledger = self._ledger
+        return is_blank and not (ledger.traces or ledger.orders.needs or self._assignments.of)
+
+    def _task(self, situation: Situation) -> Task:
+        needs, orders = self._ledger.orders.needs, self.yard.orders
+        return Task(
+            frame=self._ledger.frame(situation.minute),
+            parties=situation.parties,
+            orders={order: (orders[order], needs[order]) for order in sorted(needs)},
+            return_order=return_order(self.site.empties, orders),
+            rejection=self._verdicts.rejection(),
+            warm=self._last.warm,
+        )
+
+    def _fail(self) -> None:
+        self._running, self._call = None, Call.SOLVE
+
+    def _finish(self, solve: _Solve, before: Situation, outcome: Outcome, now: datetime) -> None:
+        self._running = None
+        if solve.overruled:
+            return
+        self._last = outcome
+        self._note_formation_plans()
+        moves = self._moves_after(solve, outcome, now)
+        situation = self._ledger.read(moves, now)
+        self._verdicts.note_faults(before.faults + situation.faults)
+        held = {n: party.move for party in situation.parties if party.move for n in party.numbers}
+        for number in self._assignments.of.keys() - held.keys():
+            self._assignments.end(number)
+        for number, move in held.items():
+            self._assignments.put(number, move)
+        if not outcome.withheld:
+            self._verdicts.lift_rejection()
+        self._post(situation, outcome, now)
+        self._set_timers(situation, now)
+        overtaken = self._call != Call.NOTHING or situation.minute != before.minute
+        if overtaken and (situation.faults or _awaits_causes(self.board.empty_plan)):
+            self._call = Call.SOLVE
+
+    def _moves_after(self, solve: _Solve, outcome: Outcome, now: datetime) -> dict[str, Assignment]:
+        """The solver's moves, but a wagon that has changed meanwhile keeps the one that it had."""
+        moves: dict[str, Assignment] = {}
+        passed = minute_down(now)
+        for party in solve.task.parties:
+            for number in party.numbers:
+                proposal = outcome.moves.get(number)
+                if self._ledger.traces.get(number) != solve.traces[number]:
+                    outcome.standing.pop(number, None)
+                    if had := self._assignments.of.get(number):
+                        moves[number] = had
+                elif party.move and proposal == (party.move.order, party.onward):
+                    moves[number] = party.move
+                elif proposal and proposal[1] and proposal[1][0].departs < passed:
+                    self._call = Call.SOLVE
+                elif proposal:
+                    route = party.place.aboard + proposal[1]
+                    moves[number] = Assignment(proposal[0], route, party.trace.since)
+        return moves
+
+    def _post(self, situation: Situation, outcome: Outcome, now: datetime) -> None:
+        standing = self.board.empty_plan
+        revision = Revision(self.yard, situation)
+        causes = Causes(
+            situation, outcome, self.yard.orders, self._ledger.timetable.horizon_minutes
+        )
+        self._ledger.undistributed = frozenset(revision.undistributed)
+        status = "advice"
+        if outcome.withheld:
+            status = "rejected"
+        elif standing and standing.status == "accepted" and revision.moves:
+            status = "accepted" if all(move.accepted for move in revision.moves) else status
+        newly_rejected = outcome.withheld and standing is not None and standing.status != status
+        if newly_rejected or _awaits_causes(standing) or not revision.says_the_same_as(standing):
+            self.board.post_empty_plan(
+                now,
+                **revision.fields(standing, outcome),
+                status=status,
+                short_orders=causes.short_orders,
+                standing_wagons=causes.standing_wagons,
+            )
+        self.board.set_alerts("undistributed_supply", causes.undistributed_supply(), now)
+        self._alert_broken_moves(now)
+
+    def _post_accepted(self, plan: EmptyPlan, now: datetime) -> None:
+        fields = dict(plan)
+        for heading in ("id", "site", "time", "revision"):
+            del fields[heading]
+        moves = [move.model_copy(update={"accepted": True, "pinned": True}) for move in plan.moves]
+        fields |= {"status": "accepted", "moves": moves, "changes": Differences()}
+        self.board.post_empty_plan(now, **fields)
+        self._alert_broken_moves(now)
+
+    def _alert_broken_moves(self, now: datetime) -> None:
+        conditions = self._verdicts.conditions(self._ledger.orders.needs)
+        self.board.set_alerts("accepted_move_broken", conditions, now)
+
+    def _set_timers(self, situation: Situation, now: datetime) -> None:
+        minutes = {
+            Call.LOOK: situation.stale_at,
+            Call.SOLVE: self._ledger.next_roll(situation, now),
+        }
+        self._timers = {call: from_minute(minute) for call, minute in minutes.items() if minute}
+
+
+def _awaits_causes(plan: EmptyPlan | None) -> bool:
+    """Whether the plan has promised a revision, which is then due even if no move changes."""
+    return plan is not None and (
+        any(order.cause == REPLANNING for order in plan.short_orders)
+        or any(wagons.cause == REPLANNING for wagons in plan.standing_wagons)
+    )
