@@ -207,6 +207,13 @@ def test_agrees_with_brute_force_when_the_least_headway_binds(case):
     assert_agrees_with_brute_force(case)
 
 
+def test_agrees_with_brute_force_where_handling_time_makes_a_stations_steps_uneven():
+    keys = "weight min_wagons_per_hour max_wagons_per_hour min_handling_hours headway_weight"
+    rows = [(1, 2, 3, 0, -1), (3, 3, 8, 0, -1), (1, 1, 3, 0.9, -1), (8, 2, 3, 0.5, 1)]
+    stations = [dict(zip(keys.split(), row, strict=True)) for row in rows]
+    assert_agrees_with_brute_force(study(*stations, limits={"wagons": 7}, min_headway_hours=0.89))
+
+
 def test_no_train_of_a_large_network_could_gain_by_another_length():
     # At the best ratio r, and only there, every station has the most of x - r * y.
     draw = random.Random(1)
