@@ -9,10 +9,10 @@ class AlertSettings(Settings):
     """When to alert. Each alert clears some way back from its threshold, so none chatters."""
 
     pickup_notice_minutes: float = Field(
-        90,
+        60,
         ge=0,
         le=1_440,
-        description="How long before a fixed pickup departure to give notice. 0 gives none.",
+        description="Notice of a fixed pickup departure, before its forming starts. 0 gives none.",
     )
     track_full_percent: float = Field(
         90, gt=0, le=100, description="The share of its `track_capacity` at which a track alerts."

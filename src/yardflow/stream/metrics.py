@@ -30,7 +30,7 @@ _SOLVE_BUCKETS_SECONDS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 _SITE_GAUGES = {
     "n1_wagons": ("N1: wagons that can go from the pickup tracks.", "direction"),
     "n2_wagons": ("N2: wagons that can go from the district tracks.", "direction"),
-    "norm_wagons": ("Wagons in a full train.", "direction"),
+    "norm_wagons": ("Wagons in a full train of each kind.", "direction", "train"),
     "track_wagons": ("Wagons standing on a track.", "station", "track"),
     "station_wagons": ("Wagons at a station, on a track or not.", "station"),
     "undistributed_wagons": ("Free empty wagons with no move.",),
@@ -155,7 +155,8 @@ def _readings(planner: Planner) -> Iterator[_Reading]:
         plan = board.formation_plans.get(direction.id)
         yield "n1_wagons", (direction.id,), plan.n1 if plan else 0
         yield "n2_wagons", (direction.id,), plan.n2 if plan else 0
-        yield "norm_wagons", (direction.id,), direction.norm_wagons
+        for train, norm in planner.formation.sections[direction.id].norms.items():
+            yield "norm_wagons", (direction.id, train), norm
     for station in planner.site.stations:
         yield "station_wagons", (station.id,), len(yard.at_station.get(station.id, ()))
         for track in station.tracks:

@@ -11,6 +11,7 @@ from yardflow.stream.web.access import Access
 from yardflow.stream.web.api import Api
 from yardflow.stream.web.forwarding import Forwarder
 from yardflow.stream.web.host import Host
+from yardflow.stream.web.page import Page
 
 _LARGEST_BODY_BYTES = 64 * 1024
 _PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8"
@@ -69,6 +70,7 @@ def _application(host: Host, metrics: Metrics, access: Access) -> web.Applicatio
         [web.get("/healthz", health), web.get("/readyz", readiness), web.get("/metrics", scrape)]
     )
     app.add_routes(Api(host, access, forwarder).routes())
+    app.add_routes(Page(host, access, forwarder).routes())
     app.on_response_prepare.append(add_safety_headers)
     app.on_cleanup.append(lambda _: forwarder.close())
     return app

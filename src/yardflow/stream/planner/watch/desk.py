@@ -14,7 +14,7 @@ from yardflow.stream.yard.yard import Changes, Yard
 
 
 class WatchDesk(Desk):
-    def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
+    def __init__(self, yard: Yard, board: Board, rows: Rows, formation: object = None) -> None:
         super().__init__(yard, board, rows)
         self.feed = FeedWatch(yard, board, rows)
         others = (PickupWatch, TrackWatch, StandingWatch, OrderWatch)

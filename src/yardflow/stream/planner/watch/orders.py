@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import datetime, timedelta
 
-from yardflow.schemas.empty_plan import EmptyPlan
+from yardflow.schemas.empty_plan import EmptyPlan, ShortOrder
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
 from yardflow.stream.planner.watch import wording
@@ -28,6 +28,7 @@ class OrderWatch(Desk):
         self._plan: EmptyPlan | None = None
         self._behind: Counter[str] = Counter()
         self._awaited: set[str] = set()
+        self._explained: set[str] = set()
         self._deadline: datetime | None = None
         self._started = False
 
@@ -54,11 +55,20 @@ class OrderWatch(Desk):
         self._plan, self._started = plan, True
         self._behind = Counter(plan.unmet if plan else {})
         self._awaited = set()
+        shorts = plan.short_orders if plan else ()
+        self._explained = {short.order for short in shorts if self._is_explained(short)}
         for move in plan.moves if plan else ():
             order = self.yard.orders.get(move.order)
             self._awaited.add(move.order)
             if order and order.due and move.arrives > order.due:
                 self._behind[order.id] += len(move.wagons)
+
+    def _is_explained(self, short: ShortOrder) -> bool:
+        """Whether another alert stands for the same cause, or a revision is about to follow."""
+        order = self.yard.orders.get(short.order)
+        if order and short.cause in ("legs_full", "no_route"):
+            return self.board.is_raised("undistributed_supply", order.station)
+        return short.cause == "replanning"
 
     def _calls_for_alert(self, order: Order, due: datetime, now: datetime) -> bool:
         row = self.rows.get(_KIND, order.id)
@@ -66,7 +76,7 @@ class OrderWatch(Desk):
             if now < due - self._notice:
                 self._look_again(due - self._notice)
                 return False
-            if row is None and now >= due + _TOO_OLD:
+            if row is None and (order.id in self._explained or now >= due + _TOO_OLD):
                 return False
             if row != {}:
                 self.rows.put(_KIND, order.id, {})

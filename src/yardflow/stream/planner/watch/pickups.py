@@ -1,11 +1,11 @@
 """`pickup_due`: notice of a fixed pickup departure, until `train_ready` takes over."""
 
-from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import datetime, timedelta
 
 from yardflow.schemas.direction import Direction
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
+from yardflow.stream.planner.formation.timetable import Timetable
 from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import to_micros
 from yardflow.stream.yard.rows import Rows
@@ -20,7 +20,7 @@ class PickupWatch(Desk):
     def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
         super().__init__(yard, board, rows)
         self._notice = timedelta(minutes=self.site.alerts.pickup_notice_minutes)
-        self._directions = [d for d in self.site.directions if d.pickup_departures]
+        self._timetables = [(d, Timetable(d, self.site.zone)) for d in self.site.directions]
         self._soon: list[tuple[Direction, datetime]] = []
         self._deadline: datetime | None = None
         self._started = False
@@ -37,9 +37,9 @@ class PickupWatch(Desk):
         return self._deadline
 
     def _read_timetable(self, now: datetime) -> None:
-        coming = [(d, next_departure(d, now, self.site.zone)) for d in self._directions]
-        self._soon = [(d, departs) for d, departs in coming if departs - self._notice <= now]
-        moments = (time for _, departs in coming for time in (departs - self._notice, departs))
+        coming = [(d, slots[-1]) for d, each in self._timetables if (slots := each.around(now))]
+        self._soon = [(d, slot.departs) for d, slot in coming if slot.opens - self._notice <= now]
+        moments = (time for _, slot in coming for time in (slot.opens - self._notice, slot.opens))
         self._deadline = min((time for time in moments if time > now), default=None)
         self._started = True
 
@@ -59,13 +59,3 @@ class PickupWatch(Desk):
             "sort the section's other wagons first."
         )
         return Condition(_KIND, subject, "info", text)
-
-
-def next_departure(direction: Direction, now: datetime, zone: ZoneInfo) -> datetime:
-    today = now.astimezone(zone).date()
-    departures = (
-        datetime.combine(today + timedelta(days=days), time, zone).astimezone(UTC)
-        for days in (0, 1, 2)
-        for time in direction.pickup_departures
-    )
-    return min(departs for departs in departures if departs > now)

@@ -1,0 +1,51 @@
+// Whether what is on the page can be trusted, said plainly at the top.
+
+import { html } from "./dom.js";
+import { clock, count, day, millis, sentence, span, when } from "./format.js";
+
+// One slow answer, or a moment's handover between workers, is not worth a warning.
+const GRACE_MS = 1500;
+const BEHIND_EVENTS = 500;
+
+/** `{ kind, label, title, text }`. The kinds `lost` and `stale` stop decisions. */
+export function condition({ view, status, failure, heardAt, now }) {
+  const asOf = view && now ? ` This is the yard as it was at ${when(now, now)}.` : "";
+  const quietFor = Date.now() - heardAt;
+  if (quietFor > GRACE_MS && failure?.status) {
+    const text = `${sentence(failure.message)}.${asOf}`;
+    return { kind: "stale", label: "Not live", title: "Not up to date.", text };
+  }
+  if (quietFor > (failure ? GRACE_MS : 2 * GRACE_MS)) {
+    return { kind: "lost", label: "Offline", title: "Connection lost.", text: `Trying again.${asOf}` };
+  }
+  if (!view) return { kind: "waiting", label: "Connecting" };
+  if (status.trouble) {
+    const text = `The worker is taking in no events: ${status.trouble}.`;
+    return { kind: "stale", label: "Not live", title: "Not up to date.", text };
+  }
+  if (status.lag > BEHIND_EVENTS) {
+    const text = `The worker has ${count(status.lag, "event")} still to take in.`;
+    return { kind: "doubtful", label: "Behind", title: "Catching up.", text };
+  }
+  if (!view.last_heard) return { kind: "waiting", label: "No events yet" };
+  if (view.alerts.some(({ kind }) => kind === "feed_silent")) {
+    const silence = span(now - millis(view.last_heard));
+    const text = `The yard system has sent nothing for ${silence}, since ${when(view.last_heard, now)}.`;
+    return { kind: "doubtful", label: "Stale", title: "Data is stale.", text };
+  }
+  return { kind: "live", label: "Live" };
+}
+
+export const linkSign = ({ kind, label }) => html("span.link", { class: kind }, label);
+
+export const banner = ({ kind, title, text }) =>
+  title && html("p.banner", { class: kind }, html("strong", title), " ", text);
+
+export function siteClock({ view, status, now }) {
+  if (!view || !now) return null;
+  const source = status.clock === "events" ? "events’ clock" : "site time";
+  return [
+    html("time", { title: view.site.timezone }, clock(now)),
+    html("span", day(now), html("br"), source),
+  ];
+}
