@@ -96,6 +96,11 @@ class EmptiesDesk(Desk):
         """Those with wagons still to be loaded, or that no review has seen yet."""
         return self._ledger.orders.not_known_to_be_closed()
 
+    def room(self, train: str, leg: int) -> int | None:
+        """A leg's room for empty wagons, on a scheduled train or a link's run, if it still runs."""
+        run = self._ledger.timetable.runs.get(train)
+        return run.capacities[leg] if run and leg < len(run.capacities) else None
+
     def forget(self, before: datetime) -> None:
         self._ledger.orders.forget(before)
 
