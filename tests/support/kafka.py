@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import os
 import signal
 import sys
 import threading
@@ -20,7 +19,7 @@ from yardflow.stream.kafka import clients
 from yardflow.stream.kafka.connection import Connection
 from yardflow.stream.kafka.layout import ensure_topics
 from yardflow.stream.kafka.publishing import send_events
-from yardflow.stream.processes import free_port, start_child, stop_child
+from yardflow.stream.processes import free_port, plain_environment, start_child, stop_child
 
 YARDFLOW = (sys.executable, "-m", "yardflow")
 
@@ -127,11 +126,10 @@ class Installation:
     def start_worker(self, *arguments, clock="events", ready=True, env=None, program=YARDFLOW):
         """`arguments` are site files and further options."""
         options = [*self.options, "--clock", clock, "--partitions", str(self.partitions)]
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("YARDFLOW_")}
         worker = WorkerProcess(
             [*program, "worker", *options, *map(str, arguments)],
             self.folder / f"worker-{len(self.workers)}.log",
-            environment | (env or {}),
+            plain_environment() | (env or {}),
         )
         self.workers.append(worker)
         return worker.wait_until_ready() if ready else worker

@@ -1,12 +1,15 @@
 """Child processes that never outlive the command that started them."""
 
 import ctypes
+import os
 import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from typing import IO
+
+from yardflow.schemas.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 _PR_SET_PDEATHSIG = 1
@@ -15,6 +18,25 @@ _PR_SET_PDEATHSIG = 1
 def free_port() -> int:
     with socket.create_server((LOOPBACK, 0)) as listener:
         return int(listener.getsockname()[1])
+
+
+def port_trouble(port: int) -> str | None:
+    """Why nothing can listen on this port of the loopback address, if so."""
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        return os.strerror(error.errno or 0)
+    return None
+
+
+def require_port(port: int) -> None:
+    if trouble := port_trouble(port):
+        raise InputError(f"--port {port}: {trouble}; choose another")
+
+
+def plain_environment() -> dict[str, str]:
+    """Ours, without the settings and secrets that were meant for this process."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("YARDFLOW_")}
 
 
 def start_child(

@@ -1,7 +1,6 @@
 """Running one Kafka node in KRaft mode, on loopback."""
 
 import base64
-import socket
 import subprocess
 import time
 import uuid
@@ -13,7 +12,7 @@ from yardflow.schemas.errors import InputError
 from yardflow.stream.broker.install import find_java, kafka_jars
 from yardflow.stream.kafka.connection import BrokerError
 from yardflow.stream.kafka.layout import DEFAULT_PARTITIONS
-from yardflow.stream.processes import LOOPBACK, free_port, start_child, stop_child
+from yardflow.stream.processes import LOOPBACK, free_port, require_port, start_child, stop_child
 
 _START_SECONDS = 120
 _STARTED = "Kafka Server started"
@@ -60,7 +59,7 @@ class LocalBroker:
         self.stop()
 
     def launch(self) -> None:
-        self._check_port()
+        require_port(self.port)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             (self.folder / "log4j2.properties").write_text(_LOGGING)
@@ -123,13 +122,6 @@ class LocalBroker:
             "log.cleaner.dedupe.buffer.size": 32 * 1024 * 1024,
             **self._settings,
         }
-
-    def _check_port(self) -> None:
-        try:
-            socket.create_server((LOOPBACK, self.port)).close()
-        except OSError as error:
-            cause = (error.strerror or "").partition(" (")[0]
-            raise InputError(f"--port {self.port}: {cause}; choose another") from None
 
     def _failure(self, what: str) -> BrokerError:
         lines = self.log.read_text(errors="replace").splitlines()

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from yardflow.stream.planner.jobs import Job
+from yardflow.stream.processes import plain_environment
 from yardflow.stream.worker import solver_process
 from yardflow.stream.worker.solver_process import LENGTH, framed
 
@@ -52,13 +53,12 @@ class Solvers:
 
 
 async def _start() -> Process:
-    # It needs none of our secrets, and its libraries' idle threads would only cost memory.
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("YARDFLOW_")}
     return await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", solver_process.__name__),
         stdin=PIPE,
         stdout=PIPE,
-        env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+        # A pool of idle threads would only cost memory.
+        env=plain_environment() | {"OPENBLAS_NUM_THREADS": "1"},
         start_new_session=True,
     )
 

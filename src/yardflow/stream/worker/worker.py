@@ -9,7 +9,6 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-import faust
 from faust.types import TP
 
 from yardflow.schemas.errors import InputError
@@ -87,7 +86,7 @@ class Worker:
     def _own_url(self) -> str:
         return str(self.app.conf.canonical_url)
 
-    async def _agent(self, stream: faust.Stream[Any]) -> None:
+    async def _agent(self, stream: Any) -> None:
         try:
             async for event in stream.noack().events():
                 if self.failure.done():

@@ -1,0 +1,21 @@
+from contextlib import suppress
+
+import click
+
+from yardflow.stream.cli.options import PORT, option, reporting_broker_errors
+
+
+@click.command("demo")
+@option("--port", type=PORT, help="The page's port.  [default: 6066, or any free one]")
+@option("--speed", type=click.FloatRange(1, 600), default=60, help="Of the simulated clock.")
+@reporting_broker_errors
+def command(port: int | None, speed: float) -> None:
+    """Run a broker, a worker and a simulated yard, and print each plan and alert."""
+    from yardflow.stream.processes import interrupt_on_termination
+
+    interrupt_on_termination()
+    with suppress(KeyboardInterrupt):
+        from yardflow.stream.demo.run import run_demo
+
+        run_demo(port, speed)
+    click.echo("\nThe demo has stopped.")
