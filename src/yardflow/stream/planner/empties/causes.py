@@ -11,6 +11,7 @@ from yardflow.stream.yard.records import Order
 
 REPLANNING = "replanning"
 _REPLANNING = REPLANNING, "The yard changed while this plan was made. A revision follows."
+_REJECTED = "rejected", "The moves proposed were rejected. New ones follow when something changes."
 _NOT_DUE = "not_due", "They are expected after the end of the planning horizon."
 
 
@@ -21,6 +22,7 @@ class Causes:
         self, situation: Situation, outcome: Outcome, orders: Mapping[str, Order], horizon: int
     ) -> None:
         self._outcome = outcome
+        self._otherwise = _REJECTED if outcome.withheld else _REPLANNING
         self._end = situation.minute + horizon
         self._short = [(orders[order], wagons) for order, wagons in situation.unmet.items()]
         self._wanted = {group for order, _ in self._short for group in order.accepts}
@@ -62,13 +64,11 @@ class Causes:
         if group is None:
             return "no_order", "Their group was never reported, so no order accepts them."
         cause = self._outcome.standing.get(number)
-        if cause and cause[0] == "rejected":
-            return cause
         if group not in self._wanted:
             return "no_order", f"No open order needs more wagons of group {group}."
         if party.place.ready > self._end:
             return _NOT_DUE
-        return cause if cause and cause[0] != "no_order" else _REPLANNING
+        return cause if cause and cause[0] != "no_order" else self._otherwise
 
     def _note(self, party: Party, cause: Cause) -> None:
         if cause != _NOT_DUE:
@@ -79,9 +79,9 @@ class Causes:
             self._stuck[party.trace.group] += 1
 
     def _short_order(self, order: Order, wagons: int) -> ShortOrder:
-        solved_wagons, cause = self._outcome.short.get(order.id, (0, _REPLANNING))
+        solved_wagons, cause = self._outcome.short.get(order.id, (0, self._otherwise))
         if self._free_groups.isdisjoint(order.accepts):
             cause = "no_wagons", "No free empty wagon is of a group that it accepts."
         elif solved_wagons != wagons or cause[0] == "no_wagons":
-            cause = _REPLANNING
+            cause = self._otherwise
         return ShortOrder(order=order.id, wagons=wagons, cause=cause[0], text=cause[1])

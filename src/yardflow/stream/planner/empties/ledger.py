@@ -40,7 +40,7 @@ class Ledger:
 
     def note(self, changes: Changes, now: datetime) -> Call:
         calls = [self._note_trains(changes, minute_down(now))]
-        if self.orders.note(changes.orders, changes.loadings, self.undistributed):
+        if self.orders.note(changes, self.undistributed):
             calls.append(Call.LOOK)
         if changes.orders:
             calls.append(Call.SOLVE)
@@ -144,3 +144,5 @@ class Ledger:
                 yield Fault([number], moves[number], None, f"{number} is in an accepted train")
             elif wagon and wagon.held:
                 yield Fault([number], moves[number], None, f"{number} is held")
+            elif wagon and wagon.loaded and moves[number].route:
+                yield Fault([number], moves[number], None, f"{number} is loaded")

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Container, Set
 from datetime import datetime
 
-from yardflow.stream.planner.empties.assignments import Assignment, Assignments
+from yardflow.stream.planner.empties.assignments import Assignments
 from yardflow.stream.yard.facts import to_micros
 from yardflow.stream.yard.records import Loading, Order
 from yardflow.stream.yard.rows import Rows
-from yardflow.stream.yard.yard import Yard
+from yardflow.stream.yard.yard import Changes, Yard
 
 # A row for each loading that names no order: the order that it counts toward, or "" for none.
 _KIND = "credit"
@@ -24,26 +24,25 @@ class OrderBook:
         self._order_of: dict[str, str] = {}
         self._loaded: defaultdict[str, set[str]] = defaultdict(set)
         self._unclaimed: defaultdict[str, set[str]] = defaultdict(set)
+        """By wagon number: loadings that overtook the plan, and whose order may yet turn up."""
         self._needs_changed = False
         for key, order in rows.of(_KIND).items():
             self._count(key, order)
 
-    def note(self, orders: Set[str], loadings: Set[str], undistributed: Container[str]) -> bool:
+    def note(self, changes: Changes, undistributed: Container[str]) -> bool:
         """Take in changed orders and loadings. Returns whether any need has changed."""
         self._needs_changed = False
-        for order in orders:
+        for order in changes.orders:
             self._recount(order)
-        stations = {self._yard.orders[order].station for order in orders if order in self.needs}
-        unclaimed = {key for station in stations for key in self._unclaimed.get(station, ())}
-        for key in sorted(loadings, key=_time_of):
+        for key in sorted(changes.loadings, key=_time_and_number):
             if loading := self._yard.loadings.get(key):
-                self._note_loading(key, loading, undistributed, orders)
-                unclaimed |= {key} & self._unclaimed.get(loading.station, set())
+                self._note_loading(key, loading, undistributed, changes.orders)
             else:
                 self._forget_loading(key)
-                unclaimed.discard(key)
-        for key in sorted(unclaimed, key=_time_of):
-            self._claim(key)
+        if self._unclaimed:
+            for key in sorted(self._worth_another_try(changes), key=_time_and_number):
+                if order_id := self._likely_order(self._yard.loadings[key]):
+                    self._credit(key, order_id)
         return self._needs_changed
 
     def not_known_to_be_closed(self) -> set[str]:
@@ -53,65 +52,74 @@ class OrderBook:
     def forget(self, before: datetime) -> None:
         for key, order in list(self._rows.of(_KIND).items()):
             in_use = order in self._yard.orders or key in self._yard.loadings
-            if not in_use and _time_of(key)[0] < to_micros(before):
+            if not in_use and _time_and_number(key)[0] < to_micros(before):
                 self._rows.delete(_KIND, key)
                 self._count(key, "")
 
     def _note_loading(
         self, key: str, loading: Loading, undistributed: Container[str], new_orders: Set[str]
     ) -> None:
-        assignment = self._assignments.of.get(loading.number)
-        if assignment and to_micros(loading.time) < assignment.free_since:
-            assignment = None
+        number = loading.number
+        given = self._assignments.of.get(number)
+        if given and to_micros(loading.time) < given.free_since:
+            given = None
+        order = self._yard.orders.get(given.order) if given else None
+        delivered_for = order.id if order and order.station == loading.station else None
         if loading.order:
-            self._count(key, loading.order)
-        elif self._rows.get(_KIND, key) is None:
-            if assignment and self._was_delivered(assignment, loading):
-                self._credit(key, assignment.order)
-            elif loading.number in undistributed and self._was_passed_over(loading, new_orders):
-                self._credit(key, "")
-            else:
-                self._unclaimed[loading.station].add(key)
-        if assignment:
-            self._assignments.end(loading.number)
-
-    def _was_delivered(self, assignment: Assignment, loading: Loading) -> bool:
-        order = self._yard.orders.get(assignment.order)
-        return order is not None and order.station == loading.station
+            self._settle(key, loading.order)
+        elif self._rows.get(_KIND, key) is not None:
+            pass
+        elif delivered_for:
+            self._credit(key, delivered_for)
+        elif number in undistributed and self._was_passed_over(loading, new_orders):
+            self._credit(key, "")
+        else:
+            self._unclaimed[number].add(key)
+        # A wagon loaded short of its order keeps its move until the next solve, which reports it.
+        wagon = self._yard.wagons.get(number)
+        if given and (delivered_for or not (wagon and wagon.loaded)):
+            self._assignments.end(number)
 
     def _was_passed_over(self, loading: Loading, new_orders: Set[str]) -> bool:
         """Whether the plan knew of an order for this wagon, and had no use for it there."""
         order = self._likely_order(loading)
         return order is not None and order not in new_orders
 
-    def _claim(self, key: str) -> None:
-        """A loading can overtake the plan, as in a burst. Credit it as the plan would have."""
-        loading = self._yard.loadings[key]
-        if not loading.order and (order := self._likely_order(loading)):
-            self._credit(key, order)
-            self._unclaimed[loading.station].discard(key)
+    def _worth_another_try(self, changes: Changes) -> set[str]:
+        numbers = {_time_and_number(key)[1] for key in changes.loadings}.union(changes.wagons)
+        keys = {key for number in numbers for key in self._unclaimed.get(number, ())}
+        if placed := [self._yard.orders[o].placed for o in changes.orders if o in self.needs]:
+            earliest, loadings = min(placed), self._yard.loadings
+            waiting = (key for each in self._unclaimed.values() for key in each)
+            keys.update(key for key in waiting if loadings[key].time >= earliest)
+        return keys
 
     def _likely_order(self, loading: Loading) -> str | None:
+        """The order that a plan would have given the wagon, had it been made in time."""
         wagon = self._yard.wagons.get(loading.number)
-        if wagon is None or wagon.group is None:
-            return None
         fitting = [
             order
             for order in map(self._yard.orders.__getitem__, self.needs)
             if order.station == loading.station
             and order.placed <= loading.time
+            and wagon
             and wagon.group in order.accepts
         ]
         return min(fitting, key=_urgency).id if fitting else None
 
     def _forget_loading(self, key: str) -> None:
-        for keys in self._unclaimed.values():
-            keys.discard(key)
         if self._rows.get(_KIND, key) is None:
-            self._count(key, "")
+            self._settle(key, "")
 
     def _credit(self, key: str, order: str) -> None:
         self._rows.put(_KIND, key, order)
+        self._settle(key, order)
+
+    def _settle(self, key: str, order: str) -> None:
+        number = _time_and_number(key)[1]
+        self._unclaimed[number].discard(key)
+        if not self._unclaimed[number]:
+            del self._unclaimed[number]
         self._count(key, order)
 
     def _count(self, key: str, order: str) -> None:
@@ -135,7 +143,7 @@ class OrderBook:
             self.needs.pop(order_id, None)
 
 
-def _time_of(key: str) -> tuple[int, str]:
+def _time_and_number(key: str) -> tuple[int, str]:
     number, micros = key.split("\t")
     return int(micros), number
 

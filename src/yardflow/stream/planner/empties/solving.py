@@ -17,8 +17,6 @@ from yardflow.stream.yard.records import Order
 Cause = tuple[str, str]
 """A name for programs, and a sentence for people."""
 
-_REJECTED = "rejected", "The moves proposed were rejected. New ones follow when something changes."
-
 
 @dataclass(frozen=True)
 class Task:
@@ -131,11 +129,6 @@ def _withhold_if_rejected(task: Task, rejection: Rejection, outcome: Outcome) ->
         return
     outcome.withheld, outcome.moves, outcome.advice = True, {}, []
     _keep(outcome, task.parties)
-    outcome.standing |= dict.fromkeys(proposed, _REJECTED)
-    short = _short(task, outcome)
-    for order, _ in proposed.values():
-        if order in short:
-            outcome.short[order] = short[order][1], _REJECTED
 
 
 def _short(task: Task, outcome: Outcome) -> dict[str, tuple[Order, int]]:
