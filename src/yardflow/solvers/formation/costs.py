@@ -3,12 +3,13 @@
 The paper gives the rates and the parts. The formulas for the parts are ours.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from yardflow.schemas.formation_plan import Action
 from yardflow.solvers.formation import trains
-from yardflow.solvers.formation.section import Kind, Section
+from yardflow.solvers.formation.section import Kind, Section, TrainWagon
 from yardflow.solvers.formation.situation import Situation
 from yardflow.solvers.formation.trains import Train, Wagons
 
@@ -137,13 +138,26 @@ def avoidable_cost(section: Section, kind: Kind, pickups: Wagons, through: int) 
     That is the locomotive and shunters, and the wagons' time at stops. The wagons' own tonne-km
     and running time are the same in any train.
     """
-    stops = section.stops(kind, pickups)
+    running_light = _price(section, Journey(kind, (), section.stops(kind, pickups))).total
+    stopped = wagon_hours_at_stops(section, kind, pickups, through)
+    return running_light + stopped * section.rates.wagon_hour
+
+
+def wagon_hours_at_stops(section: Section, kind: Kind, pickups: Wagons, through: int) -> float:
+    last_blocks = sorted(wagon.last_block for wagon in pickups)
+    size = len(pickups) + through
     minutes = sum(
-        section.blocks[stop].stop_minutes
-        * (through + sum(wagon.last_block >= stop for wagon in pickups))
-        for stop in stops
+        section.blocks[stop].stop_minutes * (size - bisect_left(last_blocks, stop))
+        for stop in section.stops(kind, pickups)
     )
-    return _price(section, Journey(kind, (), stops)).total + minutes / 60 * section.rates.wagon_hour
+    return minutes / 60
+
+
+def standing_charge(section: Section, kind: Kind) -> float:
+    """For a wagon still standing at the end of a simulation: its share of a full train."""
+    wagon = TrainWagon("", section.last_block, 0, 0)
+    wagons = section.usual_capacity(kind)
+    return avoidable_cost(section, kind, [wagon] * wagons if kind == "pickup" else (), 0) / wagons
 
 
 def locomotive_performance(section: Section, found: Sequence[Journey]) -> float:

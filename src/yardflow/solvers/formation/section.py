@@ -61,8 +61,17 @@ class Section:
         }
         self.longest_train = max(self.norms.values())
         self.skip_below_wagons = direction.thresholds.skip_pickup * self.norms["pickup"] / 100
-        self._max_length_m = direction.max_length_m or math.inf
-        self._max_tonnes = [
+        self.allowance = Room(
+            direction.allowance_wagons,
+            direction.allowance_tonnes + ROUNDING,
+            direction.allowance_wagons * direction.wagon_length_m + ROUNDING,
+        )
+        """A train with no more room than this, by any one measure, is full."""
+        forming_hours = (direction.formation_minutes + direction.joining_minutes) / 60
+        self.longest_wait_hours = max(0.0, direction.max_wait_hours - forming_hours)
+        """How long a wagon may stand before forming must start, for it to leave in time."""
+        self.max_length_m = direction.max_length_m or math.inf
+        self.max_tonnes = [
             min(block.max_tonnes or math.inf, direction.max_tonnes or math.inf)
             for block in self.blocks
         ]
@@ -90,24 +99,15 @@ class Section:
             totals[2] += length_m
         count, tonnes, length_m = map(sum, zip(*set_out, strict=True))
         most_wagons, longest_m, spare_tonnes = count, length_m, math.inf
-        for block, limit, left in zip(self.blocks, self._max_tonnes, set_out, strict=True):
+        for block, limit, left in zip(self.blocks, self.max_tonnes, set_out, strict=True):
             most_wagons, longest_m = max(most_wagons, count), max(longest_m, length_m)
             spare_tonnes = min(spare_tonnes, limit - tonnes)
             if left[0] or kind == "pickup":
                 count += block.collect_wagons - left[0]
                 tonnes += block.collect_wagons * self.direction.wagon_tonnes - left[1]
                 length_m += block.collect_wagons * self.direction.wagon_length_m - left[2]
-        spare_m = self._max_length_m - longest_m
+        spare_m = self.max_length_m - longest_m
         return Room(self.norms[kind] - int(most_wagons), spare_tonnes, spare_m)
-
-    @property
-    def allowance(self) -> Room:
-        """A train with no more room than this, by any one measure, is full."""
-        direction = self.direction
-        length_m = direction.allowance_wagons * direction.wagon_length_m
-        return Room(
-            direction.allowance_wagons, direction.allowance_tonnes + ROUNDING, length_m + ROUNDING
-        )
 
     def wagons_short(self, room: Room) -> int:
         """How many wagons of the usual size would make a train with this room full."""
@@ -118,6 +118,13 @@ class Section:
             (room.length_m - allowance.length_m) / direction.wagon_length_m,
         )
         return max(0, math.ceil(short))
+
+    def usual_capacity(self, kind: Kind) -> int:
+        """How many wagons of the usual size fit in a train."""
+        wagons, tonnes, length_m = self.empty_room[kind]
+        by_weight = (tonnes + ROUNDING) / self.direction.wagon_tonnes
+        by_length = (length_m + ROUNDING) / self.direction.wagon_length_m
+        return max(1, int(min(wagons, by_weight, by_length)))
 
     def can_carry(self, kind: Kind, wagon: TrainWagon) -> bool:
         """Whether the wagon would fit in a train of its own."""

@@ -103,6 +103,8 @@ class Advice(NamedTuple):
     """The other actions that were weighed."""
     extra_costs: Mapping[Action, float] | None = None
     """What looking ahead expects each action to cost, above the best."""
+    stand_in: bool = False
+    """It is the answer of `thresholds`, given while the look-ahead is being computed."""
 
 
 Policy = Callable[[Situation], Advice]

@@ -50,8 +50,9 @@ class Adviser:
             self._post_accepted(reading, self._ruling, now)
         else:
             advice = self.policy(reading.situation)
-            self._post_advice(reading, advice, now)
-            if advice.alternatives:
+            if not (advice.stand_in and self._looked_ahead_before_restart(reading)):
+                self._post_advice(reading, advice, now)
+            if advice.alternatives or advice.stand_in:
                 deadlines.append(reading.repricing)
         if isinstance(self._ruling, Breakage):
             deadlines.append(self._ruling.expires)
@@ -87,6 +88,20 @@ class Adviser:
                 wagons=plan.wagons,
                 departure=reading.next_pickup if reading.situation.fixed.due else None,
             )
+        )
+
+    def _looked_ahead_before_restart(self, reading: Reading) -> bool:
+        """Then the standing plan is a better stand-in, and no alert comes and goes for nothing."""
+        plan, situation = self._board.formation_plans.get(self._id), reading.situation
+        return (
+            plan is not None
+            and bool(plan.look_ahead)
+            and plan.status == "advice"
+            and self._ruling is None
+            and (plan.n1, plan.n2) == (situation.pickups.standing, situation.through.standing)
+            and plan.next_pickup == reading.next_pickup
+            and not (situation.fixed.due and plan.action == "wait")
+            and all(map(self.line.stock.can_go, plan.wagons))
         )
 
     def _rule(self, ruling: Ruling | None) -> None:

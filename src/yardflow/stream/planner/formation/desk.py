@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime
+from functools import partial
 
 from yardflow.schemas.empty_plan import EmptyPlan
 from yardflow.schemas.events import DecisionEvent
@@ -13,8 +14,10 @@ from yardflow.stream.planner.desk import Desk
 from yardflow.stream.planner.formation.adviser import RULING_KIND, Adviser, alert_scope
 from yardflow.stream.planner.formation.inbound import Inbound, Route
 from yardflow.stream.planner.formation.line import Line
+from yardflow.stream.planner.formation.looking_ahead import LookingAhead
 from yardflow.stream.planner.formation.stock import GROUPS
 from yardflow.stream.planner.formation.visits import TrackUses, Visits
+from yardflow.stream.planner.jobs import Job
 from yardflow.stream.yard.rows import Rows
 from yardflow.stream.yard.wagon import TrackId
 from yardflow.stream.yard.yard import Changes, Yard
@@ -52,6 +55,12 @@ class FormationDesk(Desk):
         self._empty_plan: EmptyPlan | None = None
         self._reserved: set[str] = set()
         self._stale = set(self.sections)
+        self._looking_ahead = []
+        for name, section in self.sections.items():
+            if section.direction.policy == "cheapest":
+                policy = LookingAhead(section, on_new_outlook=partial(self._stale.add, name))
+                self._looking_ahead.append(policy)
+                self.use_policy(name, policy)
         self._removed = sorted(board.formation_plans.keys() - self.sections.keys())
 
     def review(self, changes: Changes, now: datetime) -> None:
@@ -75,6 +84,9 @@ class FormationDesk(Desk):
         deadlines = (adviser.deadline for adviser in self._advisers.values())
         return min(filter(None, deadlines), default=None)
 
+    def take_jobs(self, now: datetime) -> list[Job]:
+        return [job for policy in self._looking_ahead if (job := policy.take_job())]
+
     def decide(self, decision: DecisionEvent, plan: FormationPlan) -> None:
         if adviser := self._advisers.get(plan.direction):
             adviser.decide(decision, plan)
@@ -88,7 +100,7 @@ class FormationDesk(Desk):
         return self._lines[direction].next_pickup(now)
 
     def use_policy(self, direction: str, policy: Policy) -> None:
-        """For simulations: follow a policy that no site file can name."""
+        """Simulations use this for the policies that no site file can name."""
         self._advisers[direction].policy = policy
         self._stale.add(direction)
 

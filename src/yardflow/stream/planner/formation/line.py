@@ -42,7 +42,7 @@ class Line:
             "pickup": [(direction.station, station) for station in along],
             "district": [(direction.station, s) for s in dict.fromkeys([end, *direction.beyond])],
         }
-        self._longest_wait = longest_wait(section)
+        self._longest_wait = timedelta(hours=section.longest_wait_hours)
 
     def read(self, now: datetime) -> Reading:
         # Prices move with time, but in steps. So the answer depends on the yard and the time
@@ -105,10 +105,3 @@ class Line:
         departs = slot.departs if due else following.departs
         hours = max(0.0, (departs - as_of) / _HOUR)
         return FixedPickup(due, pending, served, hours, hour_of_day), departs
-
-
-def longest_wait(section: Section) -> timedelta:
-    """How long a wagon may stand before forming must start, for it to leave in time."""
-    direction = section.direction
-    forming = timedelta(minutes=direction.formation_minutes + direction.joining_minutes)
-    return max(timedelta(hours=direction.max_wait_hours) - forming, timedelta())

@@ -63,8 +63,10 @@ class Wording:
         """`saving` is against the best other action, which it names."""
         train = self._situation.train(advice.action)
         if train is None:
-            return f"Wait: {self._why_wait(advice, saving)}; {self._next_train(advice)}"
-        return f"Form {self._describe(train)}: {self._why_go(train, advice, saving)}"
+            text = f"Wait: {self._why_wait(advice, saving)}; {self._next_train(advice)}"
+        else:
+            text = f"Form {self._describe(train)}: {self._why_go(train, advice, saving)}"
+        return f"{text} (by Table 3, as the look-ahead is not ready)" if advice.stand_in else text
 
     def _describe(self, train: Train) -> str:
         text = f"a {train.kind} train of {wagons(train.size)}"

@@ -1,0 +1,247 @@
+"""The expected cost of all that is still to come, by dynamic programming.
+
+The state is the time of day, whether a mixed train has served the section, N1 and N2. Wagons of
+the usual size come in cuts, at random, and are spread evenly over the section's stations.
+"""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yardflow.solvers.formation import costs
+from yardflow.solvers.formation.section import KINDS, Kind, Section
+
+_Grid = NDArray[np.float32]
+
+HELD_TRAINS = 2
+"""With this many trains' worth in one group, a train must go. It is the edge of the grid."""
+
+_STEP_HOURS = 1
+_CELLS_IN_TRAIN = 50
+_FLOW_STEP = 1.2
+_MOST_DAYS = 30
+_ROWS_AT_ONCE = 24
+_SETTLED = 1e-3
+
+
+class TrainModel(NamedTuple):
+    full_at: int
+    capacity: int
+    cost: float
+    """Without wagons, and for a mixed train without stops."""
+
+
+class Model(NamedTuple):
+    """All that an outlook depends on. Equal models have equal outlooks."""
+
+    pickups_per_day: float
+    through_per_day: float
+    cut_wagons: float
+    trains: tuple[TrainModel, ...]
+    """In the order of `KINDS`."""
+    stop_hours: tuple[float, ...]
+    slot_hours: tuple[float, ...]
+    """The times of day at which forming starts for the fixed pickup departures."""
+    skip_below_wagons: float
+    wagon_hour: float
+    locomotive_hour: float
+
+    @classmethod
+    def of(cls, section: Section) -> "Model":
+        """With no flows yet."""
+        direction = section.direction
+        forming = costs.forming_hours(section, "pickup")
+        hours = (t.hour + t.minute / 60 + t.second / 3600 for t in direction.pickup_departures)
+        return cls(
+            0,
+            0,
+            direction.cut_wagons,
+            tuple(_train_model(section, kind) for kind in KINDS),
+            tuple(block.stop_minutes / 60 for block in section.blocks[:-1]),
+            tuple(sorted({round((hour - forming) % 24, 6) for hour in hours})),
+            section.skip_below_wagons,
+            section.rates.wagon_hour,
+            section.rates.locomotive_hour,
+        )
+
+    def with_flows(self, pickups_per_day: float, through_per_day: float) -> "Model":
+        """Flows are rounded, so that one more wagon seldom calls for a new outlook."""
+        return Model(_rounded(pickups_per_day), _rounded(through_per_day), *self[2:])
+
+    def train(self, kind: Kind) -> TrainModel:
+        return self.trains[KINDS.index(kind)]
+
+    @property
+    def cell_wagons(self) -> float:
+        """Long trains are counted in groups of wagons, which bounds the work."""
+        return max(1, max(train.capacity for train in self.trains) / _CELLS_IN_TRAIN)
+
+    def wagon_share(self, kind: Kind) -> float:
+        return self.train(kind).cost / self.train(kind).capacity
+
+
+@dataclass(frozen=True)
+class Outlook:
+    model: Model
+    hours: tuple[float, ...]
+    values: _Grid
+    """By step of the day, served or not, N1 and N2, once that step's trains have left."""
+
+    def cost_to_come(self, hour_of_day: float, served: bool, n1: int, n2: int) -> float:
+        """Up to a constant, so only differences mean anything."""
+        model = self.model
+        grid = self.values[bisect_right(self.hours, hour_of_day + 1e-5) - 1, int(served)]
+        row = min(round(n1 / model.cell_wagons), len(grid) - 1)
+        column = min(round(n2 / model.cell_wagons), len(grid) - 1)
+        # Wagons between cells, or past the edge, pay their share of a full train.
+        return (
+            float(grid[row, column])
+            + (n1 - row * model.cell_wagons) * model.wagon_share("pickup")
+            + (n2 - column * model.cell_wagons) * model.wagon_share("district")
+        )
+
+
+@lru_cache(maxsize=16)
+def look_ahead(model: Model) -> Outlook:
+    """Relative value iteration, backward through one day after another until nothing moves."""
+    hours = tuple(sorted({*range(0, 24, _STEP_HOURS), *model.slot_hours}))
+    lengths = np.diff([*hours, 24]).round(6).tolist()
+    yard = _Yard(model)
+    passages = {length: _Passage(model, yard.size, length) for length in set(lengths)}
+    values = np.zeros((len(hours), 2, yard.size, yard.size), np.float32)
+    ahead = values[0].copy()
+    for _ in range(_MOST_DAYS):
+        yesterday = ahead
+        for step in reversed(range(len(hours))):
+            values[step] = passages[lengths[step]].expected(ahead)
+            ahead = yard.best(values[step], at_slot=hours[step] in model.slot_hours)
+        ahead = ahead - ahead[0, 0, 0]
+        if np.abs(ahead - yesterday).max() <= _SETTLED * model.train("district").cost:
+            break
+    return Outlook(model, hours, values)
+
+
+class _Move(NamedTuple):
+    """One kind of train, from every state."""
+
+    cost: _Grid
+    cost_if_full: _Grid
+    """Infinite where it is not full."""
+    after: NDArray[np.intp]
+    """The state that it leaves, as an index into the flattened grid."""
+
+
+class _Yard:
+    """The trains that can leave from each state."""
+
+    def __init__(self, model: Model) -> None:
+        cell = model.cell_wagons
+        full_at = {kind: max(1, round(model.train(kind).full_at / cell)) for kind in KINDS}
+        capacity = {kind: max(1, round(model.train(kind).capacity / cell)) for kind in KINDS}
+        self.size = HELD_TRAINS * max(capacity.values()) + 1
+        n1, n2 = np.indices((self.size, self.size))
+        none = np.zeros_like(n1)
+        shared = (n1 >= full_at["pickup"]) | (n1 >= capacity["mixed"])
+        behind = np.minimum(n2, np.where(shared, capacity["mixed"] // 2, capacity["mixed"] - n1))
+        loads = {
+            "district": (none, np.minimum(n2, capacity["district"])),
+            "pickup": (np.minimum(n1, capacity["pickup"]), none),
+            "mixed": (np.minimum(n1, capacity["mixed"] - behind), behind),
+        }
+        self._moves = {}
+        for kind in KINDS:
+            pickups, through = loads[kind]
+            cost = _train_cost(model, kind, pickups * cell, through * cell)
+            if kind == "mixed":
+                cost[(pickups == 0) | (through == 0) | (shared & (through < n2))] = np.inf
+            full = np.where(pickups + through >= full_at[kind], cost, np.float32(np.inf))
+            self._moves[kind] = _Move(cost, full, (n1 - pickups) * self.size + n2 - through)
+        self._skipped = np.stack([n1 == 0, (n1 == 0) | (n1 * cell < model.skip_below_wagons)])
+
+    def best(self, waiting: _Grid, at_slot: bool) -> _Grid:
+        """The cost to come before a step's trains leave, from that once they have."""
+        best = waiting
+        for _ in range(HELD_TRAINS):
+            best = best.copy()
+            flat = best.reshape(2, -1)
+            for kind, move in self._moves.items():
+                following = flat[1:] if kind == "mixed" else flat
+                np.minimum(best, move.cost_if_full + following.take(move.after, axis=1), out=best)
+        if not at_slot:
+            return best
+        moves = self._moves["pickup"], self._moves["mixed"]
+        departing = np.minimum(*(move.cost + best[0].take(move.after) for move in moves))
+        return np.where(self._skipped, best[0], departing)
+
+
+class _Passage:
+    """Some hours going by: wagons wait, and more come."""
+
+    def __init__(self, model: Model, size: int, hours: float) -> None:
+        self._pickups, lost_pickups = _arrivals(model, model.pickups_per_day * hours / 24, size)
+        through, lost_through = _arrivals(model, model.through_per_day * hours / 24, size)
+        self._through = np.ascontiguousarray(through.T)
+        waiting = np.arange(size) * hours * model.wagon_hour
+        by_row = waiting + lost_pickups * model.wagon_share("pickup")
+        by_column = waiting + lost_through * model.wagon_share("district")
+        self._cost = (np.add.outer(by_row, by_column) * model.cell_wagons).astype(np.float32)
+
+    def expected(self, ahead: _Grid) -> _Grid:
+        return self._cost + _product(_product(self._pickups, ahead), self._through)
+
+
+def _product(left: _Grid, right: _Grid) -> _Grid:
+    # In pieces too small for BLAS to start threads, which are 15 times slower on a busy machine.
+    rows = range(0, left.shape[-2], _ROWS_AT_ONCE)
+    return np.concatenate([left[..., row : row + _ROWS_AT_ONCE, :] @ right for row in rows], -2)
+
+
+def _arrivals(model: Model, wagons: float, size: int) -> tuple[_Grid, NDArray[np.float64]]:
+    """The chance of going from each count to each other, and the mean number lost off the edge.
+
+    Cuts come as a Poisson stream and have geometric sizes. Panjer's recursion gives the total.
+    """
+    cells, cut = wagons / model.cell_wagons, max(1, model.cut_wagons / model.cell_wagons)
+    counts = np.arange(size)
+    weighted_sizes = counts[1:] * (1 - 1 / cut) ** counts[:-1] / cut
+    chance = np.zeros(size)
+    chance[0] = math.exp(-cells / cut)
+    for total in range(1, size):
+        chance[total] = cells / cut / total * (weighted_sizes[:total] @ chance[total - 1 :: -1])
+    # Tiny numbers slow the multiplications down many times over.
+    chance[chance < 1e-12] = 0
+    steps = np.triu(chance[counts[None, :] - counts[:, None]])
+    steps[:, -1] += 1 - steps.sum(axis=1)
+    return steps.astype(np.float32), counts + cells - steps @ counts
+
+
+def _train_cost(
+    model: Model, kind: Kind, pickups: NDArray[np.float64], through: NDArray[np.float64]
+) -> _Grid:
+    cost = np.full(pickups.shape, model.train(kind).cost)
+    if stations := len(model.stop_hours):
+        stopped = sum(model.stop_hours)
+        aboard = sum(hours * (1 - stop / stations) for stop, hours in enumerate(model.stop_hours))
+        wagon_cost = (pickups * aboard + through * stopped) * model.wagon_hour
+        if kind == "pickup":
+            cost += wagon_cost
+        elif kind == "mixed":
+            cuts = 1 + np.maximum(pickups - 1, 0) / model.cut_wagons
+            stopping = 1 - (1 - 1 / stations) ** cuts
+            cost += stopping * (wagon_cost + stopped * model.locomotive_hour)
+    return cost.astype(np.float32)
+
+
+def _train_model(section: Section, kind: Kind) -> TrainModel:
+    capacity = section.usual_capacity(kind)
+    full_at = min(capacity, max(1, section.wagons_short(section.empty_room[kind])))
+    return TrainModel(full_at, capacity, costs.avoidable_cost(section, kind, (), 0))
+
+
+def _rounded(flow: float) -> float:
+    return _FLOW_STEP ** round(math.log(flow, _FLOW_STEP)) if flow >= 0.1 else 0

@@ -1,0 +1,1 @@
+"""Formation policies compared on the same arrivals. Start at `comparison.py`."""

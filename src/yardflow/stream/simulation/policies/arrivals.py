@@ -1,0 +1,119 @@
+"""The wagons that come onto one direction's tracks: drawn at random, or read from events."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from yardflow.schemas.direction import Direction
+from yardflow.schemas.events import Event, TrackSurveyed, WagonsPlaced
+from yardflow.schemas.site import Site
+from yardflow.solvers.formation.section import Section
+from yardflow.stream.planner.formation.stock import GROUPS, GroupName, fault_of, train_wagon
+from yardflow.stream.yard.rows import Rows
+from yardflow.stream.yard.yard import Yard
+
+
+class Load(NamedTuple):
+    destination: str
+    tonnes: float
+    length_m: float
+
+
+class Cut(NamedTuple):
+    """Wagons that come onto a track together."""
+
+    time: datetime
+    group: GroupName
+    wagons: tuple[Load, ...]
+
+
+class Traffic(NamedTuple):
+    start: datetime
+    end: datetime
+    cuts: list[Cut]
+    """In time order."""
+
+    @property
+    def days(self) -> float:
+        return (self.end - self.start) / timedelta(days=1)
+
+
+def stated_flows(direction: Direction) -> dict[GroupName, float | None]:
+    """Wagons a day. Nothing comes to a group that has no tracks."""
+    return {
+        "pickup": direction.pickup_wagons_per_day if direction.pickup_tracks else 0,
+        "district": direction.district_wagons_per_day if direction.district_tracks else 0,
+    }
+
+
+def random_traffic(
+    site: Site, direction: Direction, days: int, seed: int, swing: float = 0
+) -> Traffic:
+    """Cuts of geometric size at random times, each for one station.
+
+    `swing` is how far the flow rises above its mean at 06:00, and falls below it at 18:00.
+    """
+    start = datetime(2026, 1, 5, tzinfo=site.zone).astimezone(UTC)
+    *along, end = (block.to for block in direction.blocks)
+    cuts = []
+    for group, per_day in stated_flows(direction).items():
+        # A stream of its own, so that no other flow or direction changes these arrivals.
+        chance = random.Random(f"{seed}:{direction.id}:{group}")
+        for day in _cut_days(chance, (per_day or 0) / direction.cut_wagons, days, swing):
+            size = 1
+            while chance.random() > 1 / direction.cut_wagons:
+                size += 1
+            destination = chance.choice(along) if group == "pickup" and along else end
+            load = Load(destination, direction.wagon_tonnes, direction.wagon_length_m)
+            cuts.append(Cut(start + timedelta(seconds=int(day * 86_400)), group, (load,) * size))
+    return Traffic(start, start + timedelta(days=days), sorted(cuts, key=lambda cut: cut.time))
+
+
+def _cut_days(chance: random.Random, per_day: float, days: int, swing: float) -> Iterator[float]:
+    day = 0.0
+    while per_day and (day := day + chance.expovariate(per_day * (1 + swing))) < days:
+        if chance.random() * (1 + swing) <= 1 + swing * math.sin(2 * math.pi * day):
+            yield day
+
+
+def recorded_traffic(
+    site: Site, sections: Iterable[Section], events: list[Event], days: int | None
+) -> dict[str, Traffic]:
+    """Each direction's placements in these events, which are in time order.
+
+    A wagon counts when it first comes onto the direction's tracks after reaching the station.
+    What took it away again is ignored: the policies decide that.
+    """
+    start, end = events[0].time.astimezone(UTC), events[-1].time.astimezone(UTC)
+    if days:
+        end = min(end, start + timedelta(days=days))
+    yard = Yard(site, Rows())
+    uses = {
+        (section.direction.station, track): (section, group)
+        for section in sections
+        for group in GROUPS
+        for track in getattr(section.direction, f"{group}_tracks")
+    }
+    cuts: dict[str, list[Cut]] = {direction.id: [] for direction in site.directions}
+    counted = set()
+    for event in events:
+        if event.time > end:
+            break
+        yard.apply(event)
+        if not isinstance(event, WagonsPlaced | TrackSurveyed):
+            continue
+        if not (use := uses.get((event.station, event.track))):
+            continue
+        section, group = use
+        loads = []
+        for wagon in map(yard.wagons.__getitem__, event.wagons):
+            rider = train_wagon(section, wagon)
+            visit = (section.direction.id, wagon.number, wagon.departure)
+            if visit not in counted and not fault_of(section, wagon, rider, group):
+                counted.add(visit)
+                loads.append(Load(section.blocks[rider.last_block].to, *rider[2:]))
+        if loads:
+            cuts[section.direction.id].append(Cut(event.time.astimezone(UTC), group, tuple(loads)))
+    return {direction: Traffic(start, end, found) for direction, found in cuts.items()}
