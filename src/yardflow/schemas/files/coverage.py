@@ -24,7 +24,7 @@ def gaps(site: Site, events: Sequence[Event]) -> Iterator[str]:
             f"no train reaches {', '.join(map(quote, unreached[:10]))}"
             f"{', ...' if unreached[10:] else ''}, since no timetable is among the files checked"
         )
-    yield from _orders_out_of_reach(network, events, has_trains)
+    yield from _group_gaps(network, events, has_trains)
 
 
 def _network(site: Site, events: Sequence[Event]) -> "nx.DiGraph[str]":
@@ -44,7 +44,7 @@ def _network(site: Site, events: Sequence[Event]) -> "nx.DiGraph[str]":
     return network
 
 
-def _orders_out_of_reach(
+def _group_gaps(
     network: "nx.DiGraph[str]", events: Sequence[Event], has_trains: bool
 ) -> Iterator[str]:
     stations_of: dict[str, set[str]] = {}
@@ -52,6 +52,10 @@ def _orders_out_of_reach(
         if isinstance(event, ArrivalEvent):
             for group in groups_in(event):
                 stations_of.setdefault(group, set()).add(event.station)
+    spellings: dict[str, str] = {}
+    for group in stations_of:
+        if (first := spellings.setdefault(group.strip().casefold(), group)) != group:
+            yield f"{quote(first)} and {quote(group)} count as two groups"
     orders = {event.order: event for event in events if isinstance(event, OrderPlaced)}
     for order in orders.values() if stations_of else ():
         sources = set().union(*(stations_of.get(group, ()) for group in order.accepts))

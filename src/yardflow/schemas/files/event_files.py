@@ -105,8 +105,6 @@ def _format_of(path: Path, data: bytes) -> Literal["lines", "taf", "table"]:
         raise InputError(f"{path}: is an old or password-locked workbook. Save it as XLSX or CSV")
     if suffix == ".toml":
         raise InputError(f"{path}: should be a file of events. Is it the site file? See --help")
-    if not first:
-        raise InputError(f"{path}: is empty")
     if data.startswith(_ZIP):
         return "table"
     if first == "<" or suffix == ".xml":

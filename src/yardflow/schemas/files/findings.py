@@ -11,7 +11,7 @@ MOST_MISTAKES = 100
 _MOST_WARNINGS = 30
 # One cause on every row of a table must not crowd out the others.
 _MOST_ALIKE = 10
-_MOST_READ_PAST = 5_000
+_MOST_READ_PAST = 2_000
 _ROW = re.compile(r"\b(line|row) \d+: ")
 
 

@@ -10,6 +10,8 @@ from yardflow.schemas.files.placed import PlacedEvent
 
 
 def read_json_lines(path: Path, text: str, findings: Findings) -> Iterator[PlacedEvent]:
+    if not text.strip():
+        findings.warn(str(path), "is empty")
     if text.lstrip().startswith(("[", "{\n")):
         raise InputError(
             f"{path}: line 1: should hold one whole event a line (JSON Lines), not a list or "

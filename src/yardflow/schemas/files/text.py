@@ -18,9 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CYRILLIC, _WESTERN = _CODE_PAGES = ("windows-1251", "windows-1252")
+_WESTERN = "windows-1252"
+_CODE_PAGES = ("windows-1251", _WESTERN)
+_NATURAL_SHARE = 0.75
 _WORD = re.compile(r"[^\W\d_]+")
 _LATIN_LETTER = re.compile("[A-Za-z]")
+_ODD_SIGN = re.compile(r"[^\w\s!-~«»„“”‘’–—…№°€§]|[µ²³¹¼½¾ªº]")
 _UTF8_LETTER = re.compile(rb"[\xc3\xd0\xd1][\x80-\xb7]")
 _SAMPLE_BYTES = 200_000
 
@@ -119,18 +122,21 @@ def _evident_code_page(data: bytes, known_names: Iterable[str]) -> str | None:
     words = {
         name: {word for word in _WORD.findall(text) if not word.isascii()}
         for name, text in texts.items()
+        if not _ODD_SIGN.search(text)
     }
     known = {word.casefold() for name in known_names for word in _WORD.findall(name)}
     fitting = [name for name in words if known & {word.casefold() for word in words[name]}]
     if len(fitting) == 1:
         return fitting[0]
     # Cyrillic words hold no Latin letter, while an accented letter stands among plain ones.
-    cyrillic = [word for word in words[_CYRILLIC] if len(word) > 2]
-    if cyrillic and all(_is_word(word) and not _LATIN_LETTER.search(word) for word in cyrillic):
-        return _CYRILLIC
-    western = [word for word in words[_WESTERN] if len(word) > 1]
-    if western and all(_is_word(word) and _LATIN_LETTER.search(word) for word in western):
-        return _WESTERN
+    for name, found in words.items():
+        natural = [
+            _is_word(word) and bool(_LATIN_LETTER.search(word)) == (name == _WESTERN)
+            for word in found
+            if len(word) > 2
+        ]
+        if sum(natural) > _NATURAL_SHARE * len(natural):
+            return name
     return None
 
 

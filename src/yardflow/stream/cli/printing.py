@@ -1,5 +1,6 @@
 """Plans, alerts and warnings as people read them in a terminal."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -128,7 +129,9 @@ def _print_heading(console: Console, heading: str, style: str, facts: str) -> No
 
 
 def _print_note(console: Console, note: str) -> None:
-    console.print(Padding.indent(Text(printable(note)), 2))
+    # In a file or a pipe a sentence stays on one line, where it can be searched for.
+    lines = textwrap.wrap(printable(note), console.width - 2 if console.is_terminal else 10_000)
+    console.print(Text("\n".join(f"  {line}" for line in lines)), soft_wrap=True)
 
 
 def _table(names: list[str], figures: list[str]) -> Table:

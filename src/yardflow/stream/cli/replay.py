@@ -1,6 +1,5 @@
 """`yardflow replay`: the planner on files of events, with no broker."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,6 @@ from yardflow.stream.cli.options import FILE, json_option
 
 if TYPE_CHECKING:
     from yardflow.schemas.files.options import ReadOptions
-    from yardflow.schemas.files.placed import PlacedEvent
-    from yardflow.schemas.topics import Output
-    from yardflow.stream.replay import Replay
 
 
 @click.command("replay")
@@ -43,6 +39,7 @@ def command(
     from yardflow.schemas.files.export import export_plans
     from yardflow.schemas.files.findings import Findings
     from yardflow.stream.cli.printing import counted, print_output, print_warnings
+    from yardflow.stream.playback import play
     from yardflow.stream.replay import Replay
 
     site = read_site(site_file)
@@ -55,7 +52,7 @@ def command(
     print_warnings(findings.warnings)
     console = Console()
     output_count = 0
-    for output in _outputs(replay, events):
+    for output in play(replay, events, print_warnings):
         output_count += 1
         if as_json:
             click.echo(encode(output))
@@ -66,24 +63,3 @@ def command(
     if export:
         board = replay.planner.board
         export_plans(export, board.formation_plans.values(), board.empty_plan, site.zone)
-
-
-def _outputs(replay: "Replay", events: list["PlacedEvent"]) -> Iterator["Output"]:
-    from yardflow.schemas.errors import InputError
-    from yardflow.stream.cli.printing import print_warnings
-
-    for (event, place, from_table), following in zip(events, [*events[1:], None], strict=False):
-        yield from replay.advance(event.time)
-        try:
-            if (
-                from_table
-                and following
-                and following.from_table
-                and following.event.time == event.time
-            ):
-                replay.planner.apply(event)
-            else:
-                yield from replay.take(event)
-        except InputError as error:
-            # Only a decision can be refused by now. A worker would carry on too.
-            print_warnings(f"{place}: refused: {mistake}" for mistake in error.mistakes)

@@ -26,14 +26,17 @@ _NUMBERS: dict[str, TypeAdapter[Any]] = {
     "position": TypeAdapter(Annotated[int, Field(ge=0, le=limits.WAGONS_IN_ORDER)]),
     "minutes": TypeAdapter(Annotated[float, Field(ge=0, le=31 * 24 * 60)]),
     "gross_tonnes": TypeAdapter(events.Tonnes),
-    "length_m": TypeAdapter(Annotated[float, Field(gt=0, le=500)]),
+    "length_m": TypeAdapter(events.ArrivingWagon.model_fields["length_m"].rebuild_annotation()),
     "late_cost": TypeAdapter(events.Cost),
     "shortage_cost": TypeAdapter(events.Cost),
 }
 _LOADED = re.compile(r"y|yes|true|1|1\.0|l|loaded|full|ja|да|истина|гр|груж|груж[её]ный")
 _EMPTY = re.compile(r"n|no|false|0|0\.0|e|empty|nein|nej|нет|ложь|пор|порож|порожний")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[^\W\d][\w/]*[!?]|#+)")
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0")
 _EXPONENT = re.compile(r"\d[.,]?\d{0,20}[eE]\+?\d\d?", re.ASCII)
+# Spaces part two numbers, but not `TTX 123456` or `33 88 4961 058-3`.
+_SHORTEST_LISTED = 7
 _GROUPED_DIGITS = re.compile(r"\d{1,3}([.,]\d{3})+|\d+([ -]\d+)+", re.ASCII)
 
 
@@ -70,7 +73,7 @@ class CellReader:
         if column == "accepts":
             return self._accepts(as_text(cell))
         if column == "wagon":
-            return self._wagon(_name(cell), warn)
+            return [self._wagon(number, warn) for number in _wagon_numbers(cell)]
         names = self._names
         spellings = {
             "group": names.groups,
@@ -105,10 +108,7 @@ class CellReader:
             accepts[self._names.groups.learn(_name(group))] = self._number("late_cost", cost)
         return accepts
 
-    def _wagon(self, text: str, warn: Callable[[str], None]) -> str:
-        number = _without_number_format(text)
-        if re.search("[,;]", number):
-            raise InputError(f"should be one wagon's number: give each a row (got {quote(text)})")
+    def _wagon(self, number: str, warn: Callable[[str], None]) -> str:
         # Seven digits may be a works' own numbering, so those need company to prove the loss.
         counts = self._digit_counts
         short = len(number) == 11 or (len(number) == 7 and counts[8] >= counts[7])
@@ -119,7 +119,9 @@ class CellReader:
 
 
 def as_text(cell: Cell) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    """Train 101 stays 101, though a spreadsheet or an export has made it 101.0."""
+    whole = _WHOLE_NUMBER.fullmatch(str(cell))
+    return whole[1] if whole else str(cell)
 
 
 def _name(cell: Cell) -> str:
@@ -136,6 +138,15 @@ def _loaded(text: str) -> bool:
     if not (_LOADED.fullmatch(word) or _EMPTY.fullmatch(word)):
         raise InputError(f"should be yes or no, loaded or empty (got {quote(text)})")
     return bool(_LOADED.fullmatch(word))
+
+
+def _wagon_numbers(cell: Cell) -> list[str]:
+    """One number, or a list of them."""
+    text = _without_number_format(cell if isinstance(cell, str) else _name(cell))
+    parts = [part.strip() for part in re.split("[,;]", text) if part.strip()]
+    if len(parts) == 1 and min(map(len, text.split())) >= _SHORTEST_LISTED:
+        parts = text.split()
+    return [_name(_without_number_format(part)) for part in parts]
 
 
 def _without_number_format(text: str) -> str:

@@ -92,6 +92,8 @@ def check_header(header: Header, given: Set[str]) -> None:
             f"Name a column with --column {lacking[0][0]}=HEADER, or give all rows one value with "
             f"--default {lacking[-1][-1]}=VALUE"
         )
+        if "departs" in header.found and header.found.keys().isdisjoint(("arrives", "station")):
+            mistakes[-1] += ". A list of pickup trains goes in the site file, as pickup_departures"
     if mistakes:
         raise InputError(*mistakes)
 
@@ -146,6 +148,9 @@ def _match(index: int, cells: list[Cell], layout: Layout, mapped: Mapping[str, s
         if column in layout.columns
     }
     found = {column: positions for column, positions in chosen.items() if positions}
+    for positions in found.values():
+        for position in positions:
+            folded[position] = ""
     for spellings in (own, _spellings(layout.title)):
         settled = set(found)
         for position, name in enumerate(folded):

@@ -27,11 +27,11 @@ class Spellings:
             raise InputError(f"{quote(name)} could be {' or '.join(map(quote, known))}")
         return known[0] if known else None
 
-    def need(self, what: str, name: str) -> str:
+    def need(self, what: str, name: str, cure: str = "") -> str:
         if found := self.find(name):
             return found
         known = (each for alike in self._by_key.values() for each in alike)
-        raise InputError(unknown(what, name, known))
+        raise InputError(unknown(what, name, known) + (f" ({cure})" if cure else ""))
 
     def learn(self, name: str) -> str:
         """The spelling that was met first."""
@@ -60,4 +60,5 @@ class Names:
 
 def _key(name: str) -> str:
     # A spreadsheet turns track 01 into 1.
+    name = name.removesuffix(".0")
     return name.lstrip("0") if name.isdigit() and len(name) < 7 else name.casefold()

@@ -9,7 +9,7 @@ from yardflow.schemas.files.findings import Findings
 from yardflow.schemas.files.options import ReadOptions
 from yardflow.schemas.files.placed import PlacedEvent
 from yardflow.schemas.files.tables import layouts
-from yardflow.schemas.files.tables.cells import TIME_COLUMNS
+from yardflow.schemas.files.tables.cells import TIME_COLUMNS, as_text
 from yardflow.schemas.files.tables.conversion import Conversion, assumed_start, given_start
 from yardflow.schemas.files.tables.header import (
     Header,
@@ -27,6 +27,7 @@ from yardflow.schemas.files.tables.timetables import convert_timetable
 from yardflow.schemas.files.tables.wagons import convert_wagons
 from yardflow.schemas.site import Site
 
+_LONGEST_COUNT = len("100.0")
 _CONVERTERS = {
     layouts.LEGS.title: convert_timetable,
     layouts.STOPS.title: convert_timetable,
@@ -100,11 +101,25 @@ def _headers(
     headers = [find_header(sheet, options.column, options.default.keys()) for sheet in sheets]
     for sheet, header in zip(sheets, headers, strict=True):
         if header:
-            yield sheet, header
+            if len(sheets) > 1 and header.lacks(options.default.keys()):
+                findings.warn(sheet.place, "to leave it out, name another sheet with --sheet")
+            yield sheet, _with_numbers_found(sheet, header)
         elif any(headers) and not options.sheet:
             findings.warn(sheet.place, "left out, since it has no known column names")
         else:
             findings.add(f"{sheet.place}: {no_header(sheet)}")
+
+
+def _with_numbers_found(sheet: Sheet, header: Header) -> Header:
+    """A column called `wagons` holds their numbers if no cell is short enough for a count."""
+    found = dict(header.found)
+    if "wagon" in header.layout.columns and "wagons" in found and "wagon" not in found:
+        position = found["wagons"][0]
+        below = (cells[position : position + 1] for _, cells in sheet.rows[header.row_index + 1 :])
+        filled = [as_text(cell) for cells in below for cell in cells if cell != ""]
+        if filled and min(map(len, filled)) > _LONGEST_COUNT:
+            found["wagon"] = found.pop("wagons")
+    return header._replace(found=found)
 
 
 def _check_mapped_names(

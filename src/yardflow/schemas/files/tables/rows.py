@@ -8,7 +8,7 @@ from typing import Any
 from yardflow.schemas.errors import InputError, quote
 from yardflow.schemas.files.findings import Findings
 from yardflow.schemas.files.options import ReadOptions
-from yardflow.schemas.files.tables.cells import CellReader
+from yardflow.schemas.files.tables.cells import TIME_COLUMNS, CellReader
 from yardflow.schemas.files.tables.header import Header, fold
 from yardflow.schemas.files.tables.layouts import LEGS, STOPS, Layout
 from yardflow.schemas.files.tables.names import Names
@@ -63,7 +63,8 @@ def read_rows(
             place = f"{row.place}: {column}" if column in cells else f"--default {column}"
             try:
                 row.values[column] = reader.read(column, cell, partial(findings.warn, place))
-                _match_to_site(row, column, names, options.skip_other_stations, layout)
+                if column in ("station", "from", "to"):
+                    row.values[column] = _station(row.values[column], layout, options, names)
             except InputError as error:
                 row.sound = False
                 row.values.pop(column, None)
@@ -88,7 +89,7 @@ def _records(
         first = str(next(cell for cell in cells if cell != ""))
         if cells == sheet.rows[header.row_index][1]:
             continue  # The header again, atop a new page.
-        if fold(first) in _TOTALS or record.keys().isdisjoint(header.layout.identity):
+        if fold(first) in _TOTALS or not _is_record(record, header.layout):
             findings.warn(place, f"left out as a total or a note: {quote(first)}")
         elif sheet.separator and len(cells) > width:
             findings.add(
@@ -99,13 +100,20 @@ def _records(
             yield number, record
 
 
-def _match_to_site(row: Row, column: str, names: Names, skip_others: bool, layout: Layout) -> None:
-    if column in ("station", "from", "to"):
-        name = row.values[column]
-        if skip_others and layout in (LEGS, STOPS):
-            row.values[column] = names.stations.find(name) or name
-        else:
-            row.values[column] = names.stations.need("station", name)
+def _is_record(cells: dict[str, Cell], layout: Layout) -> bool:
+    """A word where a time belongs, such as TBD, does not make it one."""
+    return any(
+        column not in TIME_COLUMNS or any(map(str.isdigit, str(cells[column])))
+        for column in cells.keys() & layout.identity
+    )
+
+
+def _station(name: str, layout: Layout, options: ReadOptions, names: Names) -> str:
+    if layout not in (LEGS, STOPS):
+        return names.stations.need("station", name)
+    if options.skip_other_stations:
+        return names.stations.find(name) or name
+    return names.stations.need("station", name, cure="--skip-other-stations would pass over it")
 
 
 def _match_track(row: Row, names: Names, findings: Findings) -> None:

@@ -28,8 +28,9 @@ Cell = str | float | date | time | timedelta
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\n')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FILLED_ROW_ENDS = (b"</v></c></row>", b"</is></c></row>")
 _UNSAVED_FORMULA = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>|</c>)'
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<]*</f>(<v ?/>|<v></v>|</c>)'
 )
 
 
@@ -120,7 +121,10 @@ def _inspect_archive(path: Path, data: bytes, findings: Findings) -> None:
             limit = UNPACKED_BYTES // MEGABYTE
             raise InputError(f"{path}: unpacks to more than the limit of {limit} MB")
         for name in archive.namelist():
-            if "worksheets/" in name and (unsaved := _UNSAVED_FORMULA.search(archive.read(name))):
+            xml = archive.read(name) if "worksheets/" in name else b""
+            # Counting in the bytes refuses at once what would take half a minute to parse.
+            _check_size(str(path), sum(map(xml.count, _FILLED_ROW_ENDS)), xml.count(b"</c>"))
+            if unsaved := _UNSAVED_FORMULA.search(xml):
                 findings.warn(
                     f"{path}: cell {unsaved[1].decode()}",
                     "a formula with no saved result counts as empty. "
@@ -161,8 +165,12 @@ def _filled(
             cells.pop()
         if cells:
             rows.append((number, cells))
-        if len(rows) > MOST_ROWS + ROWS_ABOVE_HEADER or cell_count > MOST_CELLS:
-            raise InputError(
-                f"{place}: is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
-            )
+        _check_size(place, len(rows), cell_count)
     return rows
+
+
+def _check_size(place: str, row_count: int, cell_count: int) -> None:
+    if row_count > MOST_ROWS + 1 or cell_count > MOST_CELLS:  # One row is the header.
+        raise InputError(
+            f"{place}: is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+        )

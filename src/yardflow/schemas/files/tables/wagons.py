@@ -44,8 +44,9 @@ def _wagons(table: Table, conversion: Conversion) -> list[_Wagon]:
             expected = conversion.time_in(row, "expected", time) if row.get("expected") else None
             for number in _numbers(table, row, time or expected, stand_ins, conversion):
                 visit = (number, None if table.layout is TRACKS else time)
-                if first_row.setdefault(visit, row.number) != row.number:
+                if visit in first_row:
                     raise InputError(f"wagon: {quote(number)} is also in row {first_row[visit]}")
+                first_row[visit] = row.number
                 wagons.append(_Wagon(number, row, time, expected))
         if len(wagons) > MOST_ROWS:
             raise InputError(f"{table.place}: is over the limit of {MOST_ROWS:,} wagons")
@@ -56,10 +57,10 @@ def _wagons(table: Table, conversion: Conversion) -> list[_Wagon]:
 def _numbers(
     table: Table, row: Row, time: datetime | None, stand_ins: Counter[str], conversion: Conversion
 ) -> list[str]:
-    if number := row.get("wagon"):
-        if doubt := check_digit_doubt(number):
+    if numbers := row.get("wagon"):
+        for doubt in filter(None, map(check_digit_doubt, numbers)):
             conversion.findings.warn(row.place, doubt)
-        return [number]
+        return list(numbers)
     if row.get("wagons") is None or "wagon" in table.columns:
         is_clear_track = table.layout is TRACKS and row.values.keys().isdisjoint(
             set(_DESCRIPTION) - conversion.options.default.keys()

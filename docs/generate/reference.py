@@ -1,0 +1,167 @@
+"""The manual's tables of settings, message fields, columns and limits."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from docs.generate.spec import schema_of, type_of
+from yardflow.schemas import limits
+from yardflow.schemas.base import Message
+from yardflow.schemas.files import documents, event_files, findings, taf
+from yardflow.schemas.files.tables import sheets
+from yardflow.schemas.files.tables.layouts import LAYOUTS
+from yardflow.schemas.files.text import MEGABYTE
+from yardflow.schemas.site import Site
+from yardflow.schemas.topics import DEFAULT_PREFIX, INPUT_TOPICS, OUTPUT_TOPICS
+
+_Schema = dict[str, Any]
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
+
+
+def settings() -> str:
+    schema = schema_of(Site)
+    return "\n\n".join(_setting_tables("", False, schema, schema["$defs"]))
+
+
+def messages(topics: Mapping[str, Iterable[type[Message]]]) -> str:
+    parts = []
+    for topic, models in topics.items():
+        parts.append(f"### `{DEFAULT_PREFIX}.{topic}`")
+        for model in models:
+            schema = schema_of(model)
+            parts.append(f"**`{type_of(model)}`**: {schema['description']}")
+            rows = list(_field_rows("", schema, schema.get("$defs", {}), Message.model_fields))
+            parts += [_table(["Field", "Value", "Meaning"], rows)] if rows else []
+    return "\n\n".join(parts)
+
+
+def columns() -> str:
+    others: dict[str, dict[str, None]] = {}
+    for layout in LAYOUTS:
+        for column, names in layout.columns.items():
+            others.setdefault(column, {}).update(dict.fromkeys(map(str.strip, names.split(","))))
+    rows = ([f"`{column}`", ", ".join(names)] for column, names in others.items() if any(names))
+    return _table(["Column", "Also found as"], rows)
+
+
+def event_limits() -> str:
+    rows = {
+        "Bytes in a message": limits.MESSAGE_BYTES,
+        "Depth of nesting": limits.NESTING,
+        "Wagons in an event": limits.WAGONS_IN_EVENT,
+        "Legs in a train": limits.LEGS_IN_TRAIN,
+        "Groups in an order": limits.GROUPS_IN_ORDER,
+        "Characters in a name or an id": limits.NAME_CHARACTERS,
+        "Characters in a reason": limits.TEXT_CHARACTERS,
+    }
+    return _table(["Limit", "At most"], ([what, f"{most:,}"] for what, most in rows.items()))
+
+
+def file_limits() -> str:
+    sizes = {
+        "JSON Lines": event_files.EVENT_FILE_BYTES,
+        "CSV or XLSX": sheets.TABLE_BYTES,
+        "XLSX, unpacked": sheets.UNPACKED_BYTES,
+        "TAF TSI message": taf.MESSAGE_BYTES,
+        "Site file or train-set study": documents.TOML_BYTES,
+        "JSON problem": documents.JSON_BYTES,
+    }
+    counts = {
+        "Rows or wagons in a table, counting a daily timetable's repeats": sheets.MOST_ROWS,
+        "Cells in a table": sheets.MOST_CELLS,
+        "Filled rows above the header": sheets.ROWS_ABOVE_HEADER,
+        "Days between two events of a replay": event_files.LONGEST_GAP.days,
+        "Mistakes listed in one run": findings.MOST_MISTAKES,
+    }
+    rows = [[what, f"{size // MEGABYTE} MB"] for what, size in sizes.items()]
+    return _table(
+        ["Limit", "At most"], rows + [[what, f"{most:,}"] for what, most in counts.items()]
+    )
+
+
+SECTIONS = {
+    "settings": settings,
+    "events": lambda: messages(INPUT_TOPICS),
+    "outputs": lambda: messages(OUTPUT_TOPICS),
+    "columns": columns,
+    "event_limits": event_limits,
+    "file_limits": file_limits,
+}
+
+
+def _setting_tables(path: str, is_list: bool, schema: _Schema, models: _Schema) -> Iterator[str]:
+    yield f"### `[[{path}]]`" if is_list else f"### `[{path}]`" if path else "### Top level"
+    rows, inner = [], []
+    for name, field in schema["properties"].items():
+        model, marks = _model_in(field, models)
+        value = _describe(field)
+        if name in schema.get("required", ()):
+            default = "required"
+        else:
+            default = (
+                "none"
+                if model or field.get("default") is None
+                else f"`{json.dumps(field['default'])}`"
+            )
+        if model:
+            value = "tables, below" if marks == "[]" else "a table, below"
+            default = "" if field.get("default") else default
+            inner.append((f"{path}.{name}".lstrip("."), marks == "[]", model))
+        rows.append([f"`{name}`", value, default, field.get("description", "")])
+    yield _table(["Setting", "Value", "Default", "Meaning"], rows)
+    for inner_path, inner_is_list, model in inner:
+        if model["title"] == "TrainsetStudy":
+            yield f"### `[{inner_path}]`\n\nA study as in [Train length](methods/train-length.md)."
+        else:
+            yield from _setting_tables(inner_path, inner_is_list, model, models)
+
+
+def _field_rows(
+    prefix: str, schema: _Schema, models: _Schema, left_out: Iterable[str] = ()
+) -> Iterator[list[str]]:
+    for name, field in schema["properties"].items():
+        if name not in left_out:
+            optional = "" if name in schema.get("required", ()) else "?"
+            meaning = field.get("description") or _sole(field).get("description", "")
+            yield [f"`{prefix}{name}{optional}`", _describe(field), meaning]
+            model, marks = _model_in(field, models)
+            if model:
+                yield from _field_rows(f"{prefix}{name}{marks}.", model, models)
+
+
+def _sole(field: _Schema) -> _Schema:
+    """The field without its choice of null."""
+    return next((each for each in field.get("anyOf", ()) if each.get("type") != "null"), field)
+
+
+def _model_in(field: _Schema, models: _Schema) -> tuple[_Schema | None, str]:
+    """The model that the field holds, and how a path leads into it."""
+    field = _sole(field)
+    holders = {"": field, "[]": field.get("items"), ".*": field.get("additionalProperties")}
+    for marks, holder in holders.items():
+        if isinstance(holder, dict) and "$ref" in holder:
+            return models[holder["$ref"].rpartition("/")[2]], marks
+    return None, ""
+
+
+def _describe(field: _Schema) -> str:
+    field = _sole(field)
+    kind = field.get("type", "object")
+    if "enum" in field:
+        return ", ".join(f"`{choice}`" for choice in field["enum"])
+    if kind == "array":
+        return f"list of {_describe(field['items'])}"
+    if isinstance(field.get("additionalProperties"), dict):
+        return f"name → {_describe(field['additionalProperties'])}"
+    if kind == "string" and ("format" in field or "pattern" in field):
+        return "time" if "format" in field else "time of day"
+    bounds = [f"{sign} {field[key]:,.12g}" for key, sign in _BOUNDS.items() if key in field]
+    return " ".join([_TYPES.get(kind, kind), ", ".join(bounds)]).strip()
+
+
+def _table(header: list[str], rows: Iterable[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        f"| {' | '.join(cell.replace('|', '&#124;') for cell in line)} |" for line in lines
+    )

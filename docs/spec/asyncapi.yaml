@@ -1,0 +1,1945 @@
+asyncapi: 3.0.0
+info:
+  title: yardflow
+  version: 0.1.0
+  description: One UTF-8 JSON value a message, keyed by the site's id. Delivery is at least once, and
+    a repeat has the same id. Any object may gain fields.
+defaultContentType: application/json
+servers:
+  local:
+    host: 127.0.0.1:9092
+    protocol: kafka
+channels:
+  wagon-arrivals:
+    address: '{prefix}.wagon-arrivals'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      wagons_arrived:
+        $ref: '#/components/messages/wagons_arrived'
+      wagons_announced:
+        $ref: '#/components/messages/wagons_announced'
+      wagons_released:
+        $ref: '#/components/messages/wagons_released'
+      wagons_loaded:
+        $ref: '#/components/messages/wagons_loaded'
+  sorting-tracks:
+    address: '{prefix}.sorting-tracks'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      wagons_placed:
+        $ref: '#/components/messages/wagons_placed'
+      wagons_removed:
+        $ref: '#/components/messages/wagons_removed'
+      track_surveyed:
+        $ref: '#/components/messages/track_surveyed'
+      train_departed:
+        $ref: '#/components/messages/train_departed'
+      track_closed:
+        $ref: '#/components/messages/track_closed'
+      track_opened:
+        $ref: '#/components/messages/track_opened'
+      wagons_held:
+        $ref: '#/components/messages/wagons_held'
+      wagons_cleared:
+        $ref: '#/components/messages/wagons_cleared'
+  schedule:
+    address: '{prefix}.schedule'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      train_scheduled:
+        $ref: '#/components/messages/train_scheduled'
+      train_cancelled:
+        $ref: '#/components/messages/train_cancelled'
+      order_placed:
+        $ref: '#/components/messages/order_placed'
+      order_cancelled:
+        $ref: '#/components/messages/order_cancelled'
+      resources_changed:
+        $ref: '#/components/messages/resources_changed'
+      tick:
+        $ref: '#/components/messages/tick'
+  decisions:
+    address: '{prefix}.decisions'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      plan_accepted:
+        $ref: '#/components/messages/plan_accepted'
+      plan_rejected:
+        $ref: '#/components/messages/plan_rejected'
+  formation-plans:
+    address: '{prefix}.formation-plans'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      formation_plan:
+        $ref: '#/components/messages/formation_plan'
+  empty-plans:
+    address: '{prefix}.empty-plans'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      empty_plan:
+        $ref: '#/components/messages/empty_plan'
+  alerts:
+    address: '{prefix}.alerts'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      alert:
+        $ref: '#/components/messages/alert'
+  dead-letters:
+    address: '{prefix}.dead-letters'
+    parameters:
+      prefix:
+        description: Set by --prefix.
+        default: yardflow
+    messages:
+      dead_letter:
+        $ref: '#/components/messages/dead_letter'
+operations:
+  receive-wagon-arrivals:
+    action: receive
+    channel:
+      $ref: '#/channels/wagon-arrivals'
+  receive-sorting-tracks:
+    action: receive
+    channel:
+      $ref: '#/channels/sorting-tracks'
+  receive-schedule:
+    action: receive
+    channel:
+      $ref: '#/channels/schedule'
+  receive-decisions:
+    action: receive
+    channel:
+      $ref: '#/channels/decisions'
+  send-formation-plans:
+    action: send
+    channel:
+      $ref: '#/channels/formation-plans'
+  send-empty-plans:
+    action: send
+    channel:
+      $ref: '#/channels/empty-plans'
+  send-alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+  send-dead-letters:
+    action: send
+    channel:
+      $ref: '#/channels/dead-letters'
+components:
+  messages:
+    wagons_arrived:
+      name: wagons_arrived
+      summary: Wagons have reached a station, and stand on no sorting track yet.
+      payload:
+        $ref: '#/components/schemas/WagonsArrived'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_announced:
+      name: wagons_announced
+      summary: Wagons are on their way to a station.
+      payload:
+        $ref: '#/components/schemas/WagonsAnnounced'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_released:
+      name: wagons_released
+      summary: Wagons are unloaded and free for a new order.
+      payload:
+        $ref: '#/components/schemas/WagonsReleased'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_loaded:
+      name: wagons_loaded
+      summary: Wagons are loaded. They count toward the order named, else the one they were brought for.
+      payload:
+        $ref: '#/components/schemas/WagonsLoaded'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_placed:
+      name: wagons_placed
+      summary: Wagons have been put on a track, behind those already there.
+      payload:
+        $ref: '#/components/schemas/WagonsPlaced'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_removed:
+      name: wagons_removed
+      summary: Wagons have been taken off a track, and are still at the station.
+      payload:
+        $ref: '#/components/schemas/WagonsRemoved'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    track_surveyed:
+      name: track_surveyed
+      summary: These wagons are all that stands on the track.
+      payload:
+        $ref: '#/components/schemas/TrackSurveyed'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    train_departed:
+      name: train_departed
+      summary: A train has left a station with these wagons.
+      payload:
+        $ref: '#/components/schemas/TrainDeparted'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    track_closed:
+      name: track_closed
+      summary: Wagons on this track join no train until it is opened.
+      payload:
+        $ref: '#/components/schemas/TrackClosed'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    track_opened:
+      name: track_opened
+      summary: A closed track is in use again.
+      payload:
+        $ref: '#/components/schemas/TrackOpened'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_held:
+      name: wagons_held
+      summary: These wagons are in no plan until they are cleared.
+      payload:
+        $ref: '#/components/schemas/WagonsHeld'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    wagons_cleared:
+      name: wagons_cleared
+      summary: Held wagons may move again.
+      payload:
+        $ref: '#/components/schemas/WagonsCleared'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    train_scheduled:
+      name: train_scheduled
+      summary: One run of a train. Replaces that run's earlier schedule.
+      payload:
+        $ref: '#/components/schemas/TrainScheduled'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    train_cancelled:
+      name: train_cancelled
+      summary: This run will not take place.
+      payload:
+        $ref: '#/components/schemas/TrainCancelled'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    order_placed:
+      name: order_placed
+      summary: An order for empty wagons. Replaces that order's earlier terms.
+      payload:
+        $ref: '#/components/schemas/OrderPlaced'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    order_cancelled:
+      name: order_cancelled
+      summary: The order is withdrawn, and its wagons are free.
+      payload:
+        $ref: '#/components/schemas/OrderCancelled'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    resources_changed:
+      name: resources_changed
+      summary: A station's shunting resources have changed. A field left out keeps its value.
+      payload:
+        $ref: '#/components/schemas/ResourcesChanged'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    tick:
+      name: tick
+      summary: Time has passed.
+      payload:
+        $ref: '#/components/schemas/Tick'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    plan_accepted:
+      name: plan_accepted
+      summary: A supervisor has accepted a standing plan.
+      payload:
+        $ref: '#/components/schemas/PlanAccepted'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    plan_rejected:
+      name: plan_rejected
+      summary: A supervisor has rejected a standing plan.
+      payload:
+        $ref: '#/components/schemas/PlanRejected'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    formation_plan:
+      name: formation_plan
+      summary: The advice for one direction. The highest revision stands.
+      payload:
+        $ref: '#/components/schemas/FormationPlan'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    empty_plan:
+      name: empty_plan
+      summary: The distribution of a site's empty wagons. The highest revision stands.
+      payload:
+        $ref: '#/components/schemas/EmptyPlan'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    alert:
+      name: alert
+      summary: A condition has begun or ended.
+      payload:
+        $ref: '#/components/schemas/Alert'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The site's id.
+    dead_letter:
+      name: dead_letter
+      summary: A refused message's own key, value and headers, with these headers added.
+      contentType: application/octet-stream
+      headers:
+        type: object
+        properties:
+          source-topic:
+            type: string
+          source-partition:
+            type: string
+          source-offset:
+            type: string
+          error:
+            type: string
+        required:
+        - source-topic
+        - source-partition
+        - source-offset
+        - error
+  schemas:
+    Alert:
+      description: A condition has begun or ended.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: alert
+          default: alert
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        key:
+          description: The same for the life of one condition.
+          type: string
+        kind:
+          description: The kind of condition, such as `train_ready`.
+          type: string
+        state:
+          description: Whether it has begun or ended.
+          enum:
+          - raised
+          - cleared
+          type: string
+        severity:
+          description: How soon somebody should act.
+          enum:
+          - info
+          - warning
+          - critical
+          type: string
+        text:
+          description: What is the matter, and what to do, as it was when raised.
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - key
+      - kind
+      - state
+      - severity
+      - text
+      title: Alert
+      type: object
+    ArrivingWagon:
+      properties:
+        number:
+          maxLength: 200
+          minLength: 1
+          type: string
+        loaded:
+          type: boolean
+        destination:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        group:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+          description: A wagon kind under one owner's restrictions.
+        owner:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        gross_tonnes:
+          anyOf:
+          - description: The wagon with its load.
+            exclusiveMinimum: 0
+            maximum: 2000
+            type: number
+          - type: 'null'
+          default: null
+        length_m:
+          anyOf:
+          - exclusiveMinimum: 0
+            maximum: 500
+            type: number
+          - type: 'null'
+          default: null
+      required:
+      - number
+      - loaded
+      title: ArrivingWagon
+      type: object
+    CostParts:
+      description: The five parts of equations 2 to 4, in the site's currency.
+      properties:
+        formation:
+          description: Waiting until forming starts, and the shunter's time.
+          type: number
+        intermediate:
+          description: Locomotive and wagons at stops on the way.
+          type: number
+        blocks:
+          description: Running time, gross tonne-km and energy.
+          type: number
+        arrival:
+          description: Receiving the train at the section's end.
+          type: number
+        sorting:
+          description: Sorting it there.
+          type: number
+        total:
+          description: The sum of the five.
+          type: number
+      required:
+      - formation
+      - intermediate
+      - blocks
+      - arrival
+      - sorting
+      - total
+      title: CostParts
+      type: object
+    Differences:
+      description: Numbers of the wagons whose move differs from the revision before.
+      properties:
+        added:
+          description: They had no move.
+          items:
+            type: string
+          type: array
+        dropped:
+          description: They lost their move before it was done.
+          items:
+            type: string
+          type: array
+        rerouted:
+          description: They have another order or other trains.
+          items:
+            type: string
+          type: array
+      title: Differences
+      type: object
+    EmptyPlan:
+      description: The distribution of a site's empty wagons. The highest revision stands.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: empty_plan
+          default: empty_plan
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        revision:
+          description: Rises by one with each plan of the site.
+          type: integer
+        cost:
+          description: In wagon-minutes, to the end of the horizon.
+          type: integer
+        lower_bound:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: No plan that keeps the pinned moves costs less. Null for the paper's method.
+        moves:
+          description: Those still to be made, or under way.
+          items:
+            $ref: '#/components/schemas/WagonMove'
+          type: array
+        undistributed:
+          description: Free empty wagons with no move.
+          items:
+            type: string
+          type: array
+        unmet:
+          additionalProperties:
+            type: integer
+          description: Orders left short, and by how many wagons.
+          type: object
+        status:
+          default: advice
+          description: When `rejected`, the moves that were turned down are left out.
+          enum:
+          - advice
+          - accepted
+          - rejected
+          type: string
+        delivered:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          description: Wagons brought to each order, and not loaded at the time of this revision.
+          type: object
+        changes:
+          $ref: '#/components/schemas/Differences'
+          default:
+            added: []
+            dropped: []
+            rerouted: []
+          description: Against the revision before.
+        short_orders:
+          description: A cause for each order in `unmet`.
+          items:
+            $ref: '#/components/schemas/ShortOrder'
+          type: array
+        standing_wagons:
+          description: A cause for each wagon in `undistributed`.
+          items:
+            $ref: '#/components/schemas/StandingWagons'
+          type: array
+        advice:
+          description: Where more room would help.
+          items:
+            type: string
+          type: array
+        to_order:
+          description: What to order at the connecting station.
+          items:
+            $ref: '#/components/schemas/WagonsToOrder'
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - revision
+      - cost
+      - lower_bound
+      - moves
+      - undistributed
+      - unmet
+      title: EmptyPlan
+      type: object
+    FormationPlan:
+      description: The advice for one direction. The highest revision stands.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: formation_plan
+          default: formation_plan
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        direction:
+          description: The direction's id.
+          type: string
+        revision:
+          description: Rises by one with each plan for the direction.
+          type: integer
+        n1:
+          description: Wagons that can go from the pickup tracks.
+          type: integer
+        n2:
+          description: Wagons that can go from the district tracks.
+          type: integer
+        option:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The row of Table 3, or null when none applies.
+        action:
+          description: The kind of train to form now, or `wait`.
+          enum:
+          - wait
+          - district
+          - pickup
+          - mixed
+          type: string
+        wagons:
+          description: From the locomotive back. Empty for `wait`.
+          items:
+            type: string
+          type: array
+        costs:
+          additionalProperties:
+            $ref: '#/components/schemas/CostParts'
+          description: Each alternative, over the same wagons.
+          type: object
+        reason:
+          description: Why, in one sentence.
+          type: string
+        status:
+          default: advice
+          description: '`rejected` is a `wait` that stands in for a rejected train.'
+          enum:
+          - advice
+          - accepted
+          - rejected
+          type: string
+        currency:
+          default: ''
+          description: Of every cost in the plan.
+          type: string
+        saving:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Against the next best alternative.
+        look_ahead:
+          additionalProperties:
+            type: number
+          description: 'Under `cheapest`: each alternative''s expected cost above the best, counting the
+            wagons still to come. This, not `costs`, then decides.'
+          type: object
+        gross_tonnes:
+          default: 0
+          description: The weight of the wagons as the train leaves.
+          type: number
+        length_m:
+          default: 0
+          description: Their length.
+          type: number
+        stops:
+          description: In the order of the line.
+          items:
+            $ref: '#/components/schemas/Stop'
+          type: array
+        performance:
+          additionalProperties:
+            $ref: '#/components/schemas/Performance'
+          description: For each alternative in `costs`.
+          type: object
+        expected_full:
+          additionalProperties:
+            anyOf:
+            - format: date-time
+              type: string
+            - type: 'null'
+          description: For each kind of train. Null while no flow is known.
+          type: object
+        wagons_per_day:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: The `pickup` and `district` flows used, where known.
+          type: object
+        next_pickup:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: The fixed pickup departure that is due, or else the next one.
+      required:
+      - id
+      - type
+      - site
+      - time
+      - direction
+      - revision
+      - n1
+      - n2
+      - option
+      - action
+      - wagons
+      - costs
+      - reason
+      title: FormationPlan
+      type: object
+    LoadedWagon:
+      properties:
+        number:
+          maxLength: 200
+          minLength: 1
+          type: string
+        destination:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        gross_tonnes:
+          anyOf:
+          - description: The wagon with its load.
+            exclusiveMinimum: 0
+            maximum: 2000
+            type: number
+          - type: 'null'
+          default: null
+      required:
+      - number
+      title: LoadedWagon
+      type: object
+    OrderCancelled:
+      description: The order is withdrawn, and its wagons are free.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: order_cancelled
+          default: order_cancelled
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        order:
+          maxLength: 200
+          minLength: 1
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - order
+      title: OrderCancelled
+      type: object
+    OrderPlaced:
+      description: An order for empty wagons. Replaces that order's earlier terms.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: order_placed
+          default: order_placed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        order:
+          maxLength: 200
+          minLength: 1
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        area:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+          description: The loading area.
+        wagons:
+          maximum: 100000
+          minimum: 0
+          type: integer
+        accepts:
+          additionalProperties:
+            maximum: 1000000
+            minimum: 0
+            type: number
+          description: Each group that may be used, with its extra cost in wagon-minutes.
+          maxProperties: 500
+          minProperties: 1
+          propertyNames:
+            maxLength: 200
+            minLength: 1
+          type: object
+        due:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+        late_cost:
+          anyOf:
+          - maximum: 1000000
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: For each wagon and minute after `due`.
+        shortage_cost:
+          anyOf:
+          - maximum: 1000000
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: For each wagon not delivered.
+      required:
+      - id
+      - type
+      - site
+      - time
+      - order
+      - station
+      - wagons
+      - accepts
+      title: OrderPlaced
+      type: object
+    Performance:
+      description: Equations 5 to 9 and the four times of Figure 9, for one alternative.
+      properties:
+        locomotive_tonne_km:
+          description: Gross tonne-km a locomotive makes in a day.
+          type: number
+        station_hours:
+          description: From now until the train leaves.
+          type: number
+        running_hours:
+          description: Over the section, with its stops.
+          type: number
+        arrival_hours:
+          description: Being received at the section's end.
+          type: number
+        sorting_hours:
+          description: Being sorted there.
+          type: number
+      required:
+      - locomotive_tonne_km
+      - station_hours
+      - running_hours
+      - arrival_hours
+      - sorting_hours
+      title: Performance
+      type: object
+    PlanAccepted:
+      description: A supervisor has accepted a standing plan.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: plan_accepted
+          default: plan_accepted
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        plan:
+          description: The plan's id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        by:
+          maxLength: 200
+          minLength: 1
+          type: string
+        reason:
+          anyOf:
+          - maxLength: 2000
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - id
+      - type
+      - site
+      - time
+      - plan
+      - by
+      title: PlanAccepted
+      type: object
+    PlanRejected:
+      description: A supervisor has rejected a standing plan.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: plan_rejected
+          default: plan_rejected
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        plan:
+          description: The plan's id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        by:
+          maxLength: 200
+          minLength: 1
+          type: string
+        reason:
+          anyOf:
+          - maxLength: 2000
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - id
+      - type
+      - site
+      - time
+      - plan
+      - by
+      title: PlanRejected
+      type: object
+    ReleasedWagon:
+      properties:
+        number:
+          maxLength: 200
+          minLength: 1
+          type: string
+        group:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - number
+      title: ReleasedWagon
+      type: object
+    ResourcesChanged:
+      description: A station's shunting resources have changed. A field left out keeps its value.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: resources_changed
+          default: resources_changed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        shunters:
+          anyOf:
+          - maximum: 1000
+            minimum: 0
+            type: integer
+          - type: 'null'
+          default: null
+        drawout_tracks:
+          anyOf:
+          - maximum: 1000
+            minimum: 0
+            type: integer
+          - type: 'null'
+          default: null
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      title: ResourcesChanged
+      type: object
+    Ride:
+      description: One leg of a route. `train` and `leg` identify it; the rest saves a look-up.
+      properties:
+        train:
+          description: The train's id, or the name of a run over a link.
+          type: string
+        leg:
+          description: Position in the train's schedule, from 0.
+          type: integer
+        from:
+          description: The station that the leg leaves.
+          type: string
+        to:
+          description: The station that it reaches.
+          type: string
+        departs:
+          description: By the schedule.
+          format: date-time
+          type: string
+        arrives:
+          description: By the schedule.
+          format: date-time
+          type: string
+      required:
+      - train
+      - leg
+      - from
+      - to
+      - departs
+      - arrives
+      title: Ride
+      type: object
+    ScheduledLeg:
+      properties:
+        from:
+          maxLength: 200
+          minLength: 1
+          type: string
+        to:
+          maxLength: 200
+          minLength: 1
+          type: string
+        departs:
+          format: date-time
+          type: string
+        arrives:
+          format: date-time
+          type: string
+        capacity:
+          description: Room for empty wagons.
+          maximum: 100000
+          minimum: 0
+          type: integer
+      required:
+      - from
+      - to
+      - departs
+      - arrives
+      - capacity
+      title: ScheduledLeg
+      type: object
+    ShortOrder:
+      description: Why an order is left short.
+      properties:
+        order:
+          description: The order's id.
+          type: string
+        wagons:
+          description: How many are missing.
+          type: integer
+        cause:
+          description: '`no_wagons`, `no_route`, `legs_full`, `not_worth_it`, `not_planned` (within the
+            solver''s gap), `rejected`, or `replanning` (the yard changed during the solve, and a revision
+            follows).'
+          type: string
+        text:
+          description: The cause as a sentence.
+          type: string
+      required:
+      - order
+      - wagons
+      - cause
+      - text
+      title: ShortOrder
+      type: object
+    StandingWagons:
+      description: Why free empty wagons have no move.
+      properties:
+        wagons:
+          description: Their numbers.
+          items:
+            type: string
+          type: array
+        station:
+          description: Where they stand, or are due.
+          type: string
+        cause:
+          description: '`no_order`, `not_due` (within the horizon), `no_route`, `legs_full`, `not_worth_it`,
+            `not_planned` (within the solver''s gap), `rejected`, or `replanning` (the yard changed during
+            the solve, and a revision follows).'
+          type: string
+        text:
+          description: The cause as a sentence.
+          type: string
+      required:
+      - wagons
+      - station
+      - cause
+      - text
+      title: StandingWagons
+      type: object
+    Stop:
+      description: The work at one station of the section.
+      properties:
+        station:
+          description: The last stop is the section's end.
+          type: string
+        set_out:
+          description: Numbers of the wagons left here.
+          items:
+            type: string
+          type: array
+        collected:
+          description: Wagons expected to be collected here.
+          type: integer
+      required:
+      - station
+      - set_out
+      - collected
+      title: Stop
+      type: object
+    Tick:
+      description: Time has passed.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: tick
+          default: tick
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      title: Tick
+      type: object
+    TrackClosed:
+      description: Wagons on this track join no train until it is opened.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: track_closed
+          default: track_closed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        track:
+          maxLength: 200
+          minLength: 1
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - track
+      title: TrackClosed
+      type: object
+    TrackOpened:
+      description: A closed track is in use again.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: track_opened
+          default: track_opened
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        track:
+          maxLength: 200
+          minLength: 1
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - track
+      title: TrackOpened
+      type: object
+    TrackSurveyed:
+      description: These wagons are all that stands on the track.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: track_surveyed
+          default: track_surveyed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        track:
+          maxLength: 200
+          minLength: 1
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - track
+      - wagons
+      title: TrackSurveyed
+      type: object
+    TrainCancelled:
+      description: This run will not take place.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: train_cancelled
+          default: train_cancelled
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        train:
+          maxLength: 200
+          minLength: 1
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - train
+      title: TrainCancelled
+      type: object
+    TrainDeparted:
+      description: A train has left a station with these wagons.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: train_departed
+          default: train_departed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        train:
+          maxLength: 200
+          minLength: 1
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - train
+      - wagons
+      title: TrainDeparted
+      type: object
+    TrainScheduled:
+      description: One run of a train. Replaces that run's earlier schedule.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: train_scheduled
+          default: train_scheduled
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        train:
+          description: Names one run, so a daily train has a new id each day.
+          maxLength: 200
+          minLength: 1
+          type: string
+        legs:
+          items:
+            $ref: '#/components/schemas/ScheduledLeg'
+          maxItems: 500
+          minItems: 1
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - train
+      - legs
+      title: TrainScheduled
+      type: object
+    WagonMove:
+      description: Wagons that travel together to one order.
+      properties:
+        order:
+          description: The order's id. Surplus goes to `return:` and the connecting station's id.
+          type: string
+        wagons:
+          description: Their numbers.
+          items:
+            type: string
+          type: array
+        route:
+          description: Empty when the wagons stand at the order's station.
+          items:
+            $ref: '#/components/schemas/Ride'
+          type: array
+        arrives:
+          description: When they are at the order's station.
+          format: date-time
+          type: string
+        pinned:
+          default: false
+          description: In place, on its last train, accepted or about to leave.
+          type: boolean
+        accepted:
+          default: false
+          description: Part of a plan that a supervisor accepted.
+          type: boolean
+      required:
+      - order
+      - wagons
+      - route
+      - arrives
+      title: WagonMove
+      type: object
+    WagonsAnnounced:
+      description: Wagons are on their way to a station.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_announced
+          default: wagons_announced
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        train:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        wagons:
+          items:
+            $ref: '#/components/schemas/ArrivingWagon'
+          maxItems: 5000
+          type: array
+        expected:
+          description: When they will arrive.
+          format: date-time
+          type: string
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - wagons
+      - expected
+      title: WagonsAnnounced
+      type: object
+    WagonsArrived:
+      description: Wagons have reached a station, and stand on no sorting track yet.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_arrived
+          default: wagons_arrived
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        train:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        wagons:
+          items:
+            $ref: '#/components/schemas/ArrivingWagon'
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - wagons
+      title: WagonsArrived
+      type: object
+    WagonsCleared:
+      description: Held wagons may move again.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_cleared
+          default: wagons_cleared
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+        reason:
+          anyOf:
+          - maxLength: 2000
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - id
+      - type
+      - site
+      - time
+      - wagons
+      title: WagonsCleared
+      type: object
+    WagonsHeld:
+      description: These wagons are in no plan until they are cleared.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_held
+          default: wagons_held
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+        reason:
+          anyOf:
+          - maxLength: 2000
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - id
+      - type
+      - site
+      - time
+      - wagons
+      title: WagonsHeld
+      type: object
+    WagonsLoaded:
+      description: Wagons are loaded. They count toward the order named, else the one they were brought
+        for.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_loaded
+          default: wagons_loaded
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        order:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            type: string
+          - type: 'null'
+          default: null
+        wagons:
+          items:
+            $ref: '#/components/schemas/LoadedWagon'
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - wagons
+      title: WagonsLoaded
+      type: object
+    WagonsPlaced:
+      description: Wagons have been put on a track, behind those already there.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_placed
+          default: wagons_placed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        track:
+          maxLength: 200
+          minLength: 1
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - track
+      - wagons
+      title: WagonsPlaced
+      type: object
+    WagonsReleased:
+      description: Wagons are unloaded and free for a new order.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_released
+          default: wagons_released
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        wagons:
+          items:
+            $ref: '#/components/schemas/ReleasedWagon'
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - wagons
+      title: WagonsReleased
+      type: object
+    WagonsRemoved:
+      description: Wagons have been taken off a track, and are still at the station.
+      properties:
+        id:
+          description: Unique within the site. A repeat of a message has the same id.
+          maxLength: 200
+          minLength: 1
+          type: string
+        type:
+          const: wagons_removed
+          default: wagons_removed
+          type: string
+        site:
+          description: The site's id, which is also the message's key.
+          maxLength: 200
+          minLength: 1
+          type: string
+        time:
+          description: When it happened.
+          format: date-time
+          type: string
+        station:
+          maxLength: 200
+          minLength: 1
+          type: string
+        track:
+          maxLength: 200
+          minLength: 1
+          type: string
+        wagons:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5000
+          type: array
+      required:
+      - id
+      - type
+      - site
+      - time
+      - station
+      - track
+      - wagons
+      title: WagonsRemoved
+      type: object
+    WagonsToOrder:
+      description: Missing wagons to ask of the main line. They have no numbers until they are announced.
+      properties:
+        order:
+          description: The order that is short of them.
+          type: string
+        group:
+          description: The group to ask for.
+          type: string
+        wagons:
+          description: How many.
+          type: integer
+        station:
+          description: The connecting station.
+          type: string
+        route:
+          description: Trains with room for them, if they are ordered now.
+          items:
+            $ref: '#/components/schemas/Ride'
+          type: array
+      required:
+      - order
+      - group
+      - wagons
+      - station
+      - route
+      title: WagonsToOrder
+      type: object
