@@ -1,6 +1,7 @@
 """Field types and base classes that all schemas share."""
 
 import re
+import unicodedata
 from datetime import datetime
 from typing import Annotated, Any, Self
 
@@ -37,15 +38,20 @@ def _in_range(time: datetime) -> datetime:
     return time
 
 
-def _one_line(name: str) -> str:
+def _plain_name(name: object) -> object:
+    if type(name) is int:
+        return str(name)  # People and programs alike write track 11 without quotes.
+    if not isinstance(name, str):
+        return name
     if _CONTROL_CHARACTER.search(name):
         raise ValueError("should hold no line break or other control character")
-    return name
+    # An accent may be a character of its own or part of its letter, and both look the same.
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 Time = Annotated[AwareDatetime, BeforeValidator(_written_as_a_date), AfterValidator(_in_range)]
 Name = Annotated[
-    str, Field(min_length=1, max_length=limits.NAME_CHARACTERS), AfterValidator(_one_line)
+    str, Field(min_length=1, max_length=limits.NAME_CHARACTERS), BeforeValidator(_plain_name)
 ]
 Text = Annotated[str, Field(max_length=limits.TEXT_CHARACTERS)]
 

@@ -3,44 +3,58 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from yardflow.schemas import limits
 from yardflow.schemas.base import Message, Name, Record, Text, Time
 
-Tonnes = Annotated[float, Field(gt=0, le=2_000, description="The wagon with its load.")]
+
+def _no_truth_value(count: object) -> object:
+    if isinstance(count, bool):
+        raise ValueError("should be a whole number")
+    return count
+
+
+Tonnes = Annotated[float | None, Field(gt=0, le=2_000, description="The wagon with its load.")]
 Cost = Annotated[float, Field(ge=0, le=limits.COST)]
-Count = Annotated[int, Field(ge=0, le=limits.WAGONS_IN_ORDER)]
-_WagonList = Field(max_length=limits.WAGONS_IN_EVENT, fail_fast=True)
+Count = Annotated[int, Field(ge=0, le=limits.WAGONS_IN_ORDER), BeforeValidator(_no_truth_value)]
+StationId = Annotated[Name, Field(description="A station of the site.")]
+WagonNumber = Annotated[Name, Field(description="The wagon's number or reporting mark.")]
+TrainId = Annotated[Name, Field(description="One run, so a daily train has a new id each day.")]
+OrderId = Annotated[Name, Field(description="The order's id.")]
+Destination = Annotated[Name | None, Field(description="Where the wagon is bound.")]
+Group = Annotated[Name | None, Field(description="A wagon kind under one owner's restrictions.")]
+Reason = Annotated[Text | None, Field(description="Why, in the sender's words.")]
+_WagonList = Field(max_length=limits.WAGONS_IN_EVENT, fail_fast=True, description="The wagons.")
 Numbers = Annotated[list[Name], _WagonList]
 
 
 class ArrivingWagon(Record):
-    number: Name
-    loaded: bool
-    destination: Name | None = None
-    group: Name | None = Field(None, description="A wagon kind under one owner's restrictions.")
-    owner: Name | None = None
-    gross_tonnes: Tonnes | None = None
-    length_m: float | None = Field(None, gt=0, le=500)
+    number: WagonNumber
+    loaded: bool = Field(description="An empty wagon with no destination is free for an order.")
+    destination: Destination = None
+    group: Group = None
+    owner: Name | None = Field(None, description="Who owns the wagon.")
+    gross_tonnes: Tonnes = None
+    length_m: float | None = Field(None, gt=0, le=500, description="Over the couplers.")
 
 
 class ReleasedWagon(Record):
-    number: Name
-    group: Name | None = None
+    number: WagonNumber
+    group: Group = None
 
 
 class LoadedWagon(Record):
-    number: Name
-    destination: Name | None = None
-    gross_tonnes: Tonnes | None = None
+    number: WagonNumber
+    destination: Destination = None
+    gross_tonnes: Tonnes = None
 
 
 class ScheduledLeg(Record):
-    origin: Name = Field(alias="from")
-    to: Name
-    departs: Time
-    arrives: Time
+    origin: StationId = Field(alias="from")
+    to: StationId
+    departs: Time = Field(description="When the train leaves `from`.")
+    arrives: Time = Field(description="When it reaches `to`.")
     capacity: Count = Field(description="Room for empty wagons.")
 
     @model_validator(mode="after")
@@ -54,8 +68,8 @@ class WagonsArrived(Message):
     """Wagons have reached a station, and stand on no sorting track yet."""
 
     type: Literal["wagons_arrived"] = "wagons_arrived"
-    station: Name
-    train: Name | None = None
+    station: StationId
+    train: Name | None = Field(None, description="The train that brings them.")
     wagons: Annotated[list[ArrivingWagon], _WagonList]
 
 
@@ -63,8 +77,8 @@ class WagonsAnnounced(Message):
     """Wagons are on their way to a station."""
 
     type: Literal["wagons_announced"] = "wagons_announced"
-    station: Name
-    train: Name | None = None
+    station: StationId
+    train: Name | None = Field(None, description="The train that brings them.")
     wagons: Annotated[list[ArrivingWagon], _WagonList]
     expected: Time = Field(description="When they will arrive.")
 
@@ -73,7 +87,7 @@ class WagonsReleased(Message):
     """Wagons are unloaded and free for a new order."""
 
     type: Literal["wagons_released"] = "wagons_released"
-    station: Name
+    station: StationId
     wagons: Annotated[list[ReleasedWagon], _WagonList]
 
 
@@ -81,14 +95,14 @@ class WagonsLoaded(Message):
     """Wagons are loaded. They count toward the order named, else the one they were brought for."""
 
     type: Literal["wagons_loaded"] = "wagons_loaded"
-    station: Name
-    order: Name | None = None
+    station: StationId
+    order: Name | None = Field(None, description="The order that they were loaded for.")
     wagons: Annotated[list[LoadedWagon], _WagonList]
 
 
 class TrackEvent(Message):
-    station: Name
-    track: Name
+    station: StationId
+    track: Name = Field(description="One of the station's tracks.")
 
 
 class WagonsPlaced(TrackEvent):
@@ -128,8 +142,8 @@ class TrainDeparted(Message):
     """A train has left a station with these wagons."""
 
     type: Literal["train_departed"] = "train_departed"
-    station: Name
-    train: Name
+    station: StationId
+    train: TrainId
     wagons: Numbers
 
 
@@ -138,7 +152,7 @@ class WagonsHeld(Message):
 
     type: Literal["wagons_held"] = "wagons_held"
     wagons: Numbers
-    reason: Text | None = None
+    reason: Reason = None
 
 
 class WagonsCleared(Message):
@@ -146,15 +160,20 @@ class WagonsCleared(Message):
 
     type: Literal["wagons_cleared"] = "wagons_cleared"
     wagons: Numbers
-    reason: Text | None = None
+    reason: Reason = None
 
 
 class TrainScheduled(Message):
     """One run of a train. Replaces that run's earlier schedule."""
 
     type: Literal["train_scheduled"] = "train_scheduled"
-    train: Name = Field(description="Names one run, so a daily train has a new id each day.")
-    legs: list[ScheduledLeg] = Field(min_length=1, max_length=limits.LEGS_IN_TRAIN, fail_fast=True)
+    train: TrainId
+    legs: list[ScheduledLeg] = Field(
+        min_length=1,
+        max_length=limits.LEGS_IN_TRAIN,
+        fail_fast=True,
+        description="In running order, each from where the one before ends.",
+    )
 
     @model_validator(mode="after")
     def _legs_join(self) -> Self:
@@ -173,23 +192,23 @@ class TrainCancelled(Message):
     """This run will not take place."""
 
     type: Literal["train_cancelled"] = "train_cancelled"
-    train: Name
+    train: TrainId
 
 
 class OrderPlaced(Message):
     """An order for empty wagons. Replaces that order's earlier terms."""
 
     type: Literal["order_placed"] = "order_placed"
-    order: Name
-    station: Name
+    order: OrderId
+    station: StationId
     area: Name | None = Field(None, description="The loading area.")
-    wagons: Count
+    wagons: Count = Field(description="How many are wanted, counting those already loaded.")
     accepts: dict[Name, Cost] = Field(
         min_length=1,
         max_length=limits.GROUPS_IN_ORDER,
         description="Each group that may be used, with its extra cost in wagon-minutes.",
     )
-    due: Time | None = None
+    due: Time | None = Field(None, description="When they are wanted.")
     late_cost: Cost | None = Field(None, description="For each wagon and minute after `due`.")
     shortage_cost: Cost | None = Field(None, description="For each wagon not delivered.")
 
@@ -198,16 +217,16 @@ class OrderCancelled(Message):
     """The order is withdrawn, and its wagons are free."""
 
     type: Literal["order_cancelled"] = "order_cancelled"
-    order: Name
+    order: OrderId
 
 
 class ResourcesChanged(Message):
     """A station's shunting resources have changed. A field left out keeps its value."""
 
     type: Literal["resources_changed"] = "resources_changed"
-    station: Name
-    shunters: int | None = Field(None, ge=0, le=1_000)
-    drawout_tracks: int | None = Field(None, ge=0, le=1_000)
+    station: StationId
+    shunters: Count | None = Field(None, description="Shunting locomotives at work.")
+    drawout_tracks: Count | None = Field(None, description="Draw-out tracks in use.")
 
 
 class Tick(Message):
@@ -218,8 +237,8 @@ class Tick(Message):
 
 class Decision(Message):
     plan: Name = Field(description="The plan's id.")
-    by: Name
-    reason: Text | None = None
+    by: Name = Field(description="Who decided.")
+    reason: Reason = None
 
 
 class PlanAccepted(Decision):

@@ -22,33 +22,41 @@ _LONGEST_ID = 80
 
 
 class Station(Settings):
-    id: Name
+    id: Name = Field(description="The name that events use for it.")
     processing_minutes: float = Field(
         30, gt=0, le=10_080, description="What a wagon needs here before it boards a train."
     )
-    tracks: list[Name] = Field(default_factory=list)
+    tracks: list[Name] = Field(default_factory=list, description="Its tracks' names.")
     track_capacity: dict[Name, Annotated[int, Field(gt=0)]] = Field(
         default_factory=dict, description="Wagons that fit on each track, where it is known."
     )
     capacity_wagons: int | None = Field(
         None, gt=0, description="Wagons that fill the station. The workload factor needs it."
     )
-    shunters: int | None = Field(None, ge=0)
-    drawout_tracks: int | None = Field(None, ge=0)
+    shunters: int | None = Field(
+        None, ge=0, description="Shunting locomotives, until an event says otherwise."
+    )
+    drawout_tracks: int | None = Field(
+        None, ge=0, description="Draw-out tracks, until an event says otherwise."
+    )
 
 
 class Site(Settings):
-    id: Name = Field(max_length=_LONGEST_ID)
-    name: Name | None = None
-    timezone: str = "UTC"
+    id: Name = Field(max_length=_LONGEST_ID, description="The `site` of its events, and their key.")
+    name: Name | None = Field(None, description="What the page calls it.")
+    timezone: str = Field("UTC", description="An IANA name, such as Europe/Stockholm.")
     retention_days: float = Field(
         7, ge=7, le=3_660, description="How long departed wagons and old trains are remembered."
     )
-    stations: list[Station] = Field(min_length=1)
-    directions: list[Direction] = Field(default_factory=list)
-    costs: Costs = Costs()
-    empties: EmptiesSettings = EmptiesSettings()
-    alerts: AlertSettings = AlertSettings()
+    stations: list[Station] = Field(min_length=1, description="Where wagons stand.")
+    directions: list[Direction] = Field(
+        default_factory=list, description="Where trains are formed for."
+    )
+    costs: Costs = Field(Costs(), description="The rates that price a train.")
+    empties: EmptiesSettings = Field(
+        EmptiesSettings(), description="How empty wagons are distributed."
+    )
+    alerts: AlertSettings = Field(AlertSettings(), description="When alerts are raised.")
 
     @cached_property
     def zone(self) -> ZoneInfo:

@@ -119,6 +119,7 @@ class LocalBroker:
             "transaction.state.log.min.isr": 1,
             "transaction.state.log.num.partitions": 1,
             "group.initial.rebalance.delay.ms": 0,
+            "log.cleaner.backoff.ms": 2_000,
             "log.cleaner.dedupe.buffer.size": 32 * 1024 * 1024,
             **self._settings,
         }

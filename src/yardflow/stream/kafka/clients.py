@@ -1,5 +1,6 @@
 """Short-lived Kafka clients that are always closed, and whose failures say what to check."""
 
+import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
@@ -17,6 +18,19 @@ _REQUEST_TIMEOUT_MS = 15_000
 
 class UnreachableError(BrokerError):
     """No broker answered, which waiting may cure."""
+
+
+class _Complaints(logging.Handler):
+    """aiokafka logs why it could not connect, and raises an error that does not say."""
+
+    latest = "no answer in time"
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.latest = record.getMessage()
+
+
+_complaints = _Complaints(logging.ERROR)
+logging.getLogger("aiokafka").addHandler(_complaints)
 
 
 def admin(connection: Connection) -> Any:
@@ -43,7 +57,7 @@ async def _opened(
     except (KafkaConnectionError, TimeoutError):
         raise UnreachableError(
             f"no Kafka broker answers at {connection.broker}. Start one with `yardflow broker`, or "
-            "check --broker and the TLS and SASL settings"
+            f"check --broker and the TLS and SASL settings ({_complaints.latest})"
         ) from None
     except KafkaError as error:
         failure = UnreachableError if error.retriable else BrokerError

@@ -4,6 +4,7 @@ import asyncio
 from collections import Counter
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import TopicAlreadyExistsError, for_code
 from aiokafka.partitioner import murmur2
 
@@ -21,7 +22,7 @@ _CONFIGS: dict[str, dict[str, str]] = {
     **dict.fromkeys(OUTPUT_TOPICS, _LARGE),
     DEAD_LETTERS: _LARGE | {"retention.ms": "-1"},
     # Kafka never compacts the newest segment, so small ones keep recovery short.
-    STATE: _LARGE | {"cleanup.policy": "compact", "segment.bytes": str(2 * LARGEST_OUTPUT_BYTES)},
+    STATE: _LARGE | {"cleanup.policy": "compact", "segment.bytes": str(LARGEST_OUTPUT_BYTES)},
 }
 
 
@@ -48,6 +49,8 @@ async def ensure_topics(
             await _create(admin, topics)
             # Another process may have got there first, with another count.
             counts = await _partition_counts(admin)
+        if STATE not in missing:
+            await _require_compaction(admin, connection.topic(STATE))
         return _agreed({topic: counts[topic] for topic in aligned}, partitions)
 
 
@@ -73,6 +76,18 @@ async def _partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
     # Asking for a topic by name could make the broker create it, with its own defaults.
     topics = await admin.describe_topics()
     return {topic["topic"]: len(topic["partitions"]) for topic in topics if topic["partitions"]}
+
+
+async def _require_compaction(admin: AIOKafkaAdminClient, topic: str) -> None:
+    wanted = ConfigResource(ConfigResourceType.TOPIC, topic, {"cleanup.policy": None})
+    (response,) = await admin.describe_configs([wanted])
+    # A client that may not read settings gets none, and has to trust whoever made the topic.
+    for _, policy, *_ in response.resources[0][-1]:
+        if policy != "compact":
+            raise InputError(
+                f"{topic} has cleanup.policy={policy}, so Kafka would delete the rows of wagons "
+                "that stand for long. Set it to compact"
+            )
 
 
 async def _create(admin: AIOKafkaAdminClient, topics: list[NewTopic]) -> None:

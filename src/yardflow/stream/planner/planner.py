@@ -36,7 +36,7 @@ class Planner:
         self.decisions = Decisions(self.board, rows)
         self.empties = EmptiesDesk(self.yard, self.board, rows)
         self.formation = FormationDesk(self.yard, self.board, rows)
-        self.watch = WatchDesk(self.yard, self.board, rows)
+        self.watch = WatchDesk(self.yard, self.board, rows, self.formation)
         # Later desks read what earlier ones have posted.
         site_changes = SiteChangeDesk(self.yard, self.board, rows)
         self._desks = (self.empties, self.formation, self.watch, site_changes)

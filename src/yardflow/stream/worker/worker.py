@@ -144,6 +144,7 @@ class Worker:
         owned = {s for s in self._settings.sites if partition_of(s, self._partitions) in partitions}
         for site_id in self.sites.keys() - owned:
             self._release(site_id)
+        log.info("recovering %d partition(s)", len(partitions))
         while True:
             try:
                 await self._state.recover(partitions, self._release_partition)

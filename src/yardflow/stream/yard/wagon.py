@@ -150,13 +150,13 @@ def _since(row: dict[str, Fact], station: str | None, seen: Fact | None) -> int:
 
 
 def _announcement(row: dict[str, Fact]) -> Fact | None:
-    """The announcement, unless the wagon has been at that station since."""
+    """The announcement, unless the wagon has since been at that station, or arrived anywhere."""
     announced = row.get("announced")
     if announced is None:
         return None
     station = announced[VALUE]["station"]
     for name in ("arrived", "placed", "departed"):
         fact = row.get(name)
-        if fact and fact[VALUE][0] == station and stamp(fact) > stamp(announced):
+        if stamp(fact) > stamp(announced) and (name == "arrived" or row[name][VALUE][0] == station):
             return None
     return announced

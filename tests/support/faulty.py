@@ -1,0 +1,62 @@
+"""The real worker with a fault put in. Run it in place of `python -m yardflow`.
+
+The fault is named by the text of the file in FAULT_FILE, so a test can change it at any time.
+"""
+
+import dataclasses
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+PROGRAM = (sys.executable, "-m", "tests.support.faulty")
+
+
+def environment(fault_file):
+    return {"FAULT_FILE": str(fault_file), "PYTHONPATH": str(Path(__file__).parents[2])}
+
+
+def _fault():
+    return Path(os.environ["FAULT_FILE"]).read_text()
+
+
+def solve(function, arguments):
+    """Runs in the solver's process."""
+    if _fault() == "solver dies":
+        os.kill(os.getpid(), signal.SIGKILL)
+    if _fault() == "solver overruns":
+        Path(os.environ["FAULT_FILE"]).with_suffix(".pid").write_text(str(os.getpid()))
+        time.sleep(600)
+    return function(*arguments)
+
+
+def _main():
+    from tests.support import faulty
+    from yardflow.stream.cli.main import main
+    from yardflow.stream.planner.planner import Planner
+
+    apply, plan, take_jobs = Planner.apply, Planner.plan, Planner.take_jobs
+
+    def faulty_apply(self, event):
+        apply(self, event)
+        assert _fault() != "bug in apply" or "POISON" not in self.yard.wagons
+
+    def faulty_plan(self, now):
+        assert _fault() != "bug in plan" or "POISON" not in self.yard.wagons
+        return plan(self, now)
+
+    def faulty_take_jobs(self, now):
+        return [
+            dataclasses.replace(
+                job, function=faulty.solve, arguments=(job.function, job.arguments), seconds=5
+            )
+            for job in take_jobs(self, now)
+        ]
+
+    Planner.apply, Planner.plan, Planner.take_jobs = faulty_apply, faulty_plan, faulty_take_jobs
+    main()
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,91 @@
+"""Seeded traffic for small sites, in which every event leaves a mark on the final yard."""
+
+import random
+
+from tests.support.events import at, event
+
+SITE = """
+id = "{id}"
+timezone = "Asia/Tashkent"
+
+[[stations]]
+id = "A"
+tracks = ["1", "2", "3"]
+
+[[stations]]
+id = "B"
+
+[[directions]]
+id = "A-X"
+station = "A"
+norm_wagons = 20
+pickup_tracks = ["1"]
+district_tracks = ["2"]
+blocks = [
+  {{ to = "m", km = 20, minutes = 25, stop_minutes = 15 }},
+  {{ to = "X", km = 30, minutes = 40 }},
+]
+"""
+_DESTINATIONS = {"1": "m", "2": "X", "3": "elsewhere"}
+
+
+def write_site(folder, site_id):
+    path = folder / f"{site_id}.toml"
+    path.write_text(SITE.format(id=site_id))
+    return path
+
+
+def placed(site, number, track="1", minutes=0):
+    return event("wagons_placed", site, minutes, station="A", track=track, wagons=[number])
+
+
+class Traffic:
+    """One event a second of site time, so that no train of the timetable has left by the end."""
+
+    def __init__(self, site_ids, seed):
+        self.events = []
+        self._random = random.Random(seed)
+        self._standing = {site: [] for site in site_ids}
+        self._seconds = dict.fromkeys(site_ids, 0)
+
+    def more(self, steps):
+        first = len(self.events)
+        kinds = [self._sort, self._depart, self._hold, self._empty, self._order, self._train]
+        for _ in range(steps):
+            site = self._random.choice(list(self._standing))
+            self._random.choices(kinds, [20, 6, 1, 2, 1, 1])[0](site, f"n{len(self.events)}")
+        return self.events[first:]
+
+    def _add(self, type, site, **fields):
+        self._seconds[site] += 1
+        self.events.append(event(type, site, self._seconds[site] / 60, **fields))
+
+    def _sort(self, site, number):
+        track = self._random.choice("123")
+        wagon = {"number": number, "loaded": True, "destination": _DESTINATIONS[track]}
+        self._add("wagons_arrived", site, station="A", wagons=[wagon])
+        self._add("wagons_placed", site, station="A", track=track, wagons=[number])
+        self._standing[site].append(number)
+
+    def _depart(self, site, name):
+        if standing := self._standing[site]:
+            number = standing.pop(self._random.randrange(len(standing)))
+            self._add("train_departed", site, station="A", train=name, wagons=[number])
+
+    def _hold(self, site, _):
+        if standing := self._standing[site]:
+            self._add("wagons_held", site, wagons=[self._random.choice(standing)])
+
+    def _empty(self, site, number):
+        wagon = {"number": number, "loaded": False, "group": "flat"}
+        self._add("wagons_arrived", site, station="A", wagons=[wagon])
+
+    def _order(self, site, name):
+        terms = {"wagons": self._random.randint(1, 3), "accepts": {"flat": 0}}
+        self._add("order_placed", site, order=name, station="B", **terms)
+
+    def _train(self, site, name):
+        departs = self._random.randint(1000, 1300)
+        times = {"departs": at(departs), "arrives": at(departs + 30)}
+        legs = [{"from": "A", "to": "B", "capacity": self._random.randint(0, 3), **times}]
+        self._add("train_scheduled", site, train=name, legs=legs)

@@ -1,0 +1,112 @@
+"""Checks a disturbed run of `Traffic` against what its events call for.
+
+The tracks and the empty-wagon plan are judged by plain bookkeeping that shares no code with the
+product. The stored facts and the formation plan are compared with an undisturbed planner's.
+"""
+
+import json
+from collections import Counter
+
+from aiokafka import TopicPartition
+
+from tests.support.kafka import eventually
+from yardflow.schemas.files.documents import read_site
+from yardflow.stream.kafka import clients
+from yardflow.stream.planner.planner import Planner
+from yardflow.stream.yard.yard import FACT_KINDS
+
+
+def verify(kafka, workers, site_files, events):
+    sites = [read_site(path) for path in site_files]
+    own = {site.id: [event for event in events if event.site == site.id] for site in sites}
+    undisturbed = {site.id: _undisturbed(site, own[site.id]) for site in sites}
+
+    def all_is_well():
+        for site in sites:
+            for worker in workers:
+                assert worker.tracks(site.id, "A") == _tracks(own[site.id]), site.id
+            _check_formation(kafka, undisturbed[site.id])
+            _check_empties(kafka, site.id, own[site.id])
+        return True
+
+    eventually(all_is_well, 90, every=0.5)
+    facts = {
+        f"{site}\t{kind}\t{row_id}": json.loads(value)
+        for site, planner in undisturbed.items()
+        for (kind, row_id), value in planner.take_changed_rows()
+        if kind in FACT_KINDS
+    }
+
+    def facts_are_stored():
+        stored = kafka.run(read_state(kafka))
+        assert {
+            key: row for key, row in stored.items() if key.split("\t")[1] in FACT_KINDS
+        } == facts
+        return True
+
+    eventually(facts_are_stored, 30, every=0.5)
+    assert kafka.records("dead-letters") == []
+
+
+async def read_state(kafka, offsets=None):
+    """The changelog's rows. The offsets that were read are added to the list `offsets`."""
+    rows = {}
+    async with clients.consumer(kafka.connection, fetch_max_wait_ms=50) as reader:
+        reader.assign([TopicPartition(kafka.topic("state"), p) for p in range(kafka.partitions)])
+        await reader.seek_to_beginning()
+        for tp, end in (await reader.end_offsets(list(reader.assignment()))).items():
+            while await reader.position(tp) < end:
+                for record in (await reader.getmany(tp, timeout_ms=100)).get(tp, ()):
+                    rows[record.key.decode()] = record.value and json.loads(record.value)
+                    if offsets is not None:
+                        offsets.append(record.offset)
+    return {key: row for key, row in rows.items() if row}
+
+
+def _undisturbed(site, events):
+    planner = Planner(site)
+    for event in events:
+        planner.apply(event)
+    if events:
+        planner.plan(planner.latest_event)
+    return planner
+
+
+def _tracks(events):
+    tracks = {"1": [], "2": [], "3": []}
+    gone = {n for event in events if event.type == "train_departed" for n in event.wagons}
+    for event in events:
+        if event.type == "wagons_placed":
+            tracks[event.track] += [number for number in event.wagons if number not in gone]
+    return tracks
+
+
+def _check_formation(kafka, planner):
+    site = planner.site.id
+    for expected in planner.board.formation_plans.values():
+        standing = kafka.standing("formation-plans", site=site)
+        for field in ("n1", "n2", "option", "action", "wagons"):
+            assert standing.get(field) == getattr(expected, field), (site, field)
+        assert len(kafka.raised(site=site, kind="train_ready")) == (expected.action != "wait"), site
+
+
+def _check_empties(kafka, site, events):
+    arrived = [w for event in events if event.type == "wagons_arrived" for w in event.wagons]
+    empties = [wagon.number for wagon in arrived if not wagon.loaded]
+    ordered = {event.order: event.wagons for event in events if event.type == "order_placed"}
+    room = {e.train: e.legs[0].capacity for e in events if e.type == "train_scheduled"}
+    if not (empties or ordered):
+        return
+    plan = kafka.standing("empty-plans", site=site)
+    assert plan, site
+    moved = [number for move in plan["moves"] for number in move["wagons"]]
+    assert sorted(moved + plan["undistributed"]) == sorted(empties), site
+    assert len(moved) == min(len(empties), sum(ordered.values()), sum(room.values())), site
+    aboard, served = Counter(), Counter(plan["unmet"])
+    for move in plan["moves"]:
+        aboard[move["route"][0]["train"]] += len(move["wagons"])
+        served[move["order"]] += len(move["wagons"])
+    assert served == ordered and all(aboard[train] <= room[train] for train in aboard), site
+    if sum(room.values()):
+        stuck = bool(plan["undistributed"] and plan["unmet"])
+        assert bool(kafka.raised(site=site, kind="undistributed_supply")) == stuck, site
