@@ -1,5 +1,4 @@
 import os
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -26,15 +25,11 @@ def command(severity: str, sites: tuple[str, ...], connection: "Connection") -> 
     so there is no flag for them. Write NAME=URL to keep a receiver's place when its URL changes.
     """
     import asyncio
-    import logging
 
+    from yardflow.stream.logs import configure_logging
     from yardflow.stream.notify.delivery import deliver
     from yardflow.stream.notify.receivers import URLS_VARIABLE, Selection, parse_receivers
-    from yardflow.stream.processes import interrupt_on_termination
 
     receivers = parse_receivers(os.environ.get(URLS_VARIABLE, ""), Selection(severity, sites))
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.INFO)
-    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
-    interrupt_on_termination()
-    with suppress(KeyboardInterrupt):
-        asyncio.run(deliver(connection, receivers))
+    configure_logging()
+    asyncio.run(deliver(connection, receivers))

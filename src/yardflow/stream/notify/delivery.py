@@ -6,6 +6,7 @@ up neither the workers nor the other receivers.
 
 import asyncio
 import logging
+import signal
 import time
 from collections.abc import Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -30,8 +31,20 @@ _HISTORY_SECONDS = 3_600
 
 
 async def deliver(connection: Connection, receivers: Iterable[Receiver]) -> None:
-    """Runs until it is cancelled."""
-    await asyncio.gather(*(_serve(connection, receiver) for receiver in receivers))
+    """Runs until SIGINT or SIGTERM."""
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(_serve(connection, receiver)) for receiver in receivers]
+            # An interrupt would also end aiokafka's own tasks, which leaving a group needs.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, _cancel, tasks)
+    except ExceptionGroup as failures:
+        raise failures.exceptions[0] from None
+
+
+def _cancel(tasks: Iterable[asyncio.Task[None]]) -> None:
+    for task in tasks:
+        task.cancel()
 
 
 async def _serve(connection: Connection, receiver: Receiver) -> None:

@@ -33,12 +33,11 @@ class View:
             "name": site.name or site.id,
             "timezone": site.timezone,
             "standing_hours": site.alerts.standing_hours,
-            "links": site.empties.links,
         }
         decisions = planner.decisions.history()[:_RECENT_DECISIONS]
         uses = _track_uses(site.directions)
         return _object(
-            site=to_json(about, by_alias=True),
+            site=to_json(about),
             last_heard=to_json(planner.watch.feed.last_heard),
             alerts=to_json(list(board.alerts.values())),
             decisions=to_json([dict(event) | {"about": text} for event, text in decisions]),
@@ -70,11 +69,17 @@ class View:
 
     def _trains(self, planner: Planner, now: datetime) -> Iterator[bytes]:
         plan = planner.board.empty_plan
-        ridden = {ride.train for move in plan.moves for ride in move.route} if plan else set()
+        ridden = {ride.train: ride for m in plan.moves for ride in m.route} if plan else {}
+        for train in sorted(ridden.keys() - planner.yard.trains.keys()):
+            # A run over a link has one leg, and is in no timetable.
+            ride = ridden[train]
+            if (room := planner.empties.room(train, ride.leg)) is not None:
+                leg = Leg(ride.origin, ride.to, ride.departs, ride.arrives, room)
+                yield to_json(_train((train, (leg,))))
         start, end = now - _TRAINS_BEHIND, now + _TRAINS_AHEAD
         for train, legs in planner.yard.trains.items():
             if train in ridden or (legs[-1].arrives >= start and legs[0].departs <= end):
-                yield self._json(("train", train, None), (train, legs), _train)
+                yield self._json(f"train {train}", (train, legs), _train)
 
     def _json(self, key: object, source: Any, describe: Callable[[Any], object]) -> bytes:
         # Comparing is quick: the yard replaces a record that changes, and keeps one that does not.

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from yardflow.stream.planner.board import Board
 from yardflow.stream.planner.desk import Desk
+from yardflow.stream.planner.formation.desk import FormationDesk
 from yardflow.stream.planner.watch.feed import FeedWatch
 from yardflow.stream.planner.watch.orders import OrderWatch
 from yardflow.stream.planner.watch.pickups import PickupWatch
@@ -14,11 +15,16 @@ from yardflow.stream.yard.yard import Changes, Yard
 
 
 class WatchDesk(Desk):
-    def __init__(self, yard: Yard, board: Board, rows: Rows, formation: object = None) -> None:
+    def __init__(self, yard: Yard, board: Board, rows: Rows, formation: FormationDesk) -> None:
         super().__init__(yard, board, rows)
         self.feed = FeedWatch(yard, board, rows)
-        others = (PickupWatch, TrackWatch, StandingWatch, OrderWatch)
-        self._watches = (self.feed, *(watch(yard, board, rows) for watch in others))
+        self._watches = (
+            self.feed,
+            PickupWatch(yard, board, rows, formation),
+            TrackWatch(yard, board, rows),
+            StandingWatch(yard, board, rows),
+            OrderWatch(yard, board, rows),
+        )
 
     def note_event(self, time: datetime) -> None:
         self.feed.note_event(time)

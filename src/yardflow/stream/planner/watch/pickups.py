@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from yardflow.schemas.direction import Direction
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
+from yardflow.stream.planner.formation.desk import FormationDesk
 from yardflow.stream.planner.formation.timetable import Timetable
 from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import to_micros
@@ -17,8 +18,9 @@ _KIND = "pickup_due"
 class PickupWatch(Desk):
     """A row for each direction holds the last departure given notice of, so none gets two."""
 
-    def __init__(self, yard: Yard, board: Board, rows: Rows) -> None:
+    def __init__(self, yard: Yard, board: Board, rows: Rows, formation: FormationDesk) -> None:
         super().__init__(yard, board, rows)
+        self._formation = formation
         self._notice = timedelta(minutes=self.site.alerts.pickup_notice_minutes)
         self._timetables = [(d, Timetable(d, self.site.zone)) for d in self.site.directions]
         self._soon: list[tuple[Direction, datetime]] = []
@@ -30,7 +32,7 @@ class PickupWatch(Desk):
             self._read_timetable(now)
         elif not self._soon:
             return
-        conditions = (self._condition(direction, departs) for direction, departs in self._soon)
+        conditions = (self._condition(*each, now) for each in self._soon)
         self.board.set_alerts(_KIND, filter(None, conditions), now)
 
     def deadline(self) -> datetime | None:
@@ -43,9 +45,13 @@ class PickupWatch(Desk):
         self._deadline = min((time for time in moments if time > now), default=None)
         self._started = True
 
-    def _condition(self, direction: Direction, departs: datetime) -> Condition | None:
+    def _condition(
+        self, direction: Direction, departs: datetime, now: datetime
+    ) -> Condition | None:
         plan = self.board.formation_plans.get(direction.id)
         if plan is None or not plan.n1 or plan.action in ("pickup", "mixed"):
+            return None
+        if self._formation.skips_next_pickup(direction.id, now):
             return None
         local = departs.astimezone(self.site.zone)
         subject = f"{direction.id}:{local:%Y-%m-%dT%H:%M}"

@@ -4,6 +4,7 @@ import { svg } from "./dom.js";
 import { HOUR, MINUTE, clock } from "./format.js";
 
 const TOP = 34;
+const MOST_NAMED = 40;
 const LONGEST_NAME = 16;
 const CHARACTER_PIXELS = 7.2;
 
@@ -22,9 +23,10 @@ export function diagram(allStations, allLegs, now, hours) {
     .filter((leg) => stations.includes(leg.from) && stations.includes(leg.to))
     .map((leg) => ({ ...leg, x1: x(leg.departs), y1: y(leg.from), x2: x(leg.arrives), y2: y(leg.to) }));
   const used = placed.filter((leg) => leg.wagons);
+  const crowded = used.length > MOST_NAMED;
   return svg(
     "svg.diagram",
-    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Trains over time. The table of moves says the same." },
+    { class: crowded && "crowded", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Trains over time. The table of moves says the same." },
     fullHours(start, end, Math.ceil(hours / (width / 90))).map((time) => [
       svg("line.grid", { x1: x(time), x2: x(time), y1: TOP - 10, y2: height - 6 }),
       Math.abs(x(time) - x(now)) > 36 && x(time) < width - 20 && svg("text.hour", { x: x(time), y: 14 }, clock(time)),
@@ -39,7 +41,7 @@ export function diagram(allStations, allLegs, now, hours) {
       { x: left, width: width - left, height, viewBox: `${left} 0 ${width - left} ${height}` },
       placed.filter((leg) => !leg.wagons).map(legLine),
       used.map(legLine),
-      labels(used, left, width),
+      !crowded && labels(used, left, width),
     ),
     svg("line.now", { x1: x(now), x2: x(now), y1: TOP - 14, y2: height - 6 }),
     svg("text.hour.now", { x: x(now), y: 14 }, "now"),
@@ -61,7 +63,7 @@ function fullHours(start, end, every) {
 function legLine({ train, from, to, departs, arrives, wagons, capacity, x1, y1, x2, y2 }) {
   const kind = wagons > 0 && (wagons >= capacity ? "full" : "used");
   const title = `${train}: ${from} ${clock(departs)} → ${to} ${clock(arrives)}, ${wagons} of ${capacity}`;
-  return svg("line.leg", { class: kind, x1, y1, x2, y2 }, svg("title", title));
+  return svg("line.leg", { class: kind, "data-train": train, x1, y1, x2, y2 }, svg("title", title));
 }
 
 /** The fullest legs are named first, and a name that would cover another is left out. */
@@ -78,4 +80,11 @@ function labels(legs, left, right) {
       taken.push(box);
       return svg("text.train", { x, y }, text);
     });
+}
+
+/** Marks one train in the diagram and in the table of moves, or none. */
+export function pointOutTrain(train) {
+  for (const element of document.querySelectorAll("#empties [data-train]")) {
+    element.classList.toggle("pointed", element.dataset.train === train);
+  }
 }

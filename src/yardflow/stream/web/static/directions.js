@@ -19,7 +19,9 @@ function card(direction, now) {
   const [n1, n2] = plan ? [plan.n1, plan.n2] : [0, 0];
   const ahead = millis(pickup) - now;
   const untilPickup = ahead >= 0 ? `in ${span(ahead)}` : `${span(-ahead)} overdue`;
-  const expected = Object.entries(plan?.expected_full ?? {}).filter(([, time]) => time && millis(time) > now);
+  const [soonest] = Object.entries(plan?.action === "wait" ? plan.expected_full : {})
+    .filter(([, time]) => time && millis(time) > now)
+    .sort(([, a], [, b]) => millis(a) - millis(b));
   return html(
     "article.card.direction",
     { "data-key": id },
@@ -31,15 +33,16 @@ function card(direction, now) {
       gauge("N1 + N2", "", n1 + n2, norms.mixed),
       html(
         "dl",
-        html("dt", "Next pickup"),
-        html("dd", pickup ? [html("b", when(pickup, now)), html("br"), untilPickup] : "none fixed"),
-        expected.map(([kind, time]) => [html("dt", `${sentence(kind)} full`), html("dd", `≈ ${when(time, now)}`)]),
+        fact("Next pickup", pickup ? [html("b", when(pickup, now)), `, ${untilPickup}`] : "none fixed"),
+        soonest && fact(`${sentence(soonest[0])} train full`, `about ${when(soonest[1], now)}`),
       ),
     ),
     zoneMap(direction, n1, n2),
     plan?.action === "wait" && html("p.note", plan.reason),
   );
 }
+
+const fact = (name, value) => html("div", html("dt", name), html("dd", value));
 
 function advice(plan) {
   if (!plan) return tag("No plan yet");

@@ -50,3 +50,6 @@ export const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ?
 export const sentence = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+export const some = (names, most) =>
+  names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");

@@ -3,11 +3,13 @@
 import { alerts, decisions } from "./alerts.js";
 import { askToConfirm, refreshConfirm } from "./confirm.js";
 import { takeTokenFromLink, token, watch } from "./connection.js";
+import { pointOutTrain } from "./diagram.js";
 import { directions } from "./directions.js";
 import { byId, html, show } from "./dom.js";
 import { empties } from "./empties.js";
 import { goToWagon, matches, results } from "./find.js";
 import { MINUTE, millis, sentence, useTimeZone } from "./format.js";
+import { tally } from "./parts.js";
 import { openPlans, proposals, summary } from "./proposals.js";
 import { sheet } from "./sheets.js";
 import { banner, condition, linkSign, siteClock } from "./status.js";
@@ -27,6 +29,7 @@ const state = {
   query: "",
   sheet: null,
   diagramHours: null,
+  station: "",
 };
 let drawn = null;
 
@@ -48,8 +51,8 @@ function draw() {
   drawFrame(locked);
   if (!state.view) return;
   refreshConfirm(state);
-  const { view, frozen, query, diagramHours } = state;
-  const inputs = [view, Math.floor(state.now / MINUTE), state.condition.kind, query, state.sheet, diagramHours];
+  const { view, frozen, query, diagramHours, station } = state;
+  const inputs = [view, Math.floor(state.now / MINUTE), state.condition.kind, query, state.sheet, diagramHours, station];
   if (drawn?.every((input, position) => input === inputs[position])) return;
   drawn = inputs;
   state.found = matches(view, query);
@@ -73,6 +76,8 @@ function drawFrame(locked) {
   byId("sign-in").hidden = !locked;
   show(byId("sign-in-cause"), locked && (token.get() ? "That token was refused." : `${sentence(state.failure.message)}.`));
   show(byId("site-name"), view?.site.name ?? "yardflow");
+  show(byId("open-plans"), tally(open.length));
+  show(byId("open-alerts"), tally(view?.alerts.length));
   show(byId("clock"), siteClock(state));
   show(byId("link"), linkSign(state.condition));
   show(byId("banner"), banner(state.condition));
@@ -113,6 +118,13 @@ byId("yard").addEventListener("pointerover", ({ target }) => {
   const wagon = state.view.wagons.get(target.dataset.wagon);
   if (wagon) target.title = `${wagon.number}: ${describe(wagon, state)}`;
 });
+byId("empties").addEventListener("change", ({ target }) => {
+  state.station = target.value;
+  draw();
+});
+for (const type of ["pointerover", "focusin"]) {
+  byId("empties").addEventListener(type, ({ target }) => pointOutTrain(target.closest("[data-train]")?.dataset.train));
+}
 byId("find").addEventListener("input", ({ target }) => {
   state.query = target.value;
   draw();

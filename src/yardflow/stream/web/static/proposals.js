@@ -2,6 +2,7 @@
 
 import { html } from "./dom.js";
 import { count, sentence, sum, when, whole } from "./format.js";
+import { legTable, legsOf } from "./legs.js";
 import { bar, heading, table, tag, tally } from "./parts.js";
 
 const COST_PARTS = {
@@ -125,7 +126,13 @@ function emptiesCard(key, plan, state) {
     { "data-key": key },
     html("div", html("h3", `Send ${summary(plan)}`), html("p.muted", left.filter(Boolean).join(" · "))),
     html("div.buttons", decisionButtons(key, plan, state), html("a.button", { href: "#empties" }, "See moves")),
+    !state.view.directions.length && nextToLeave(state),
   );
+}
+
+function nextToLeave({ view, now }) {
+  const legs = legsOf(view).filter((leg) => leg.wagons && leg.departs >= now);
+  return legs.length > 0 && html("div.next", html("p.note", "Next to leave"), legTable(legs.slice(0, 3), now));
 }
 
 function acceptedCard(plan, state) {

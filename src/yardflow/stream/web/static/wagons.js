@@ -18,8 +18,7 @@ export function indexWagons(view) {
     for (const number of wagons) view.planned.set(number, `for order ${order}`);
   }
   for (const { id, plan } of view.directions) {
-    if (!plan || plan.status === "rejected") continue;
-    for (const number of plan.wagons) view.planned.set(number, `in the ${plan.action} train on ${id}`);
+    for (const number of plan?.wagons ?? []) view.planned.set(number, `in the ${plan.action} train on ${id}`);
   }
   return view;
 }

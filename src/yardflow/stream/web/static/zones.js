@@ -5,7 +5,7 @@ import { html, svg } from "./dom.js";
 const EDGE = 125;
 const SIDE = 140;
 const LEFT = 27;
-const TOP = 5;
+const TOP = 9;
 
 const OPTIONS = [
   "wait for the district train",
@@ -48,7 +48,7 @@ export function zoneMap({ norms, thresholds, plan }, n1, n2) {
   const wagons = (norm, percent) => Math.round((norm * percent) / 100);
   return svg(
     "svg.zones",
-    { viewBox: `0 0 ${LEFT + SIDE + 7} ${TOP + SIDE + 17}`, role: "img" },
+    { viewBox: `0 0 ${LEFT + SIDE + 10} ${TOP + SIDE + 17}`, role: "img" },
     svg("title", `N1 ${n1}, N2 ${n2}: ${where}`),
     bands,
     zone("not full", "short", short, [30, 20]),
@@ -61,7 +61,7 @@ export function zoneMap({ norms, thresholds, plan }, n1, n2) {
     ]),
     svg("text.axis", { x: x(EDGE) - 5, y: y(0) + 13 }, "N1"),
     svg("text.axis.up", { x: LEFT - 5, y: TOP + 8 }, "N2"),
-    svg("path.guide", { d: `M${LEFT},${up}H${across}V${y(0)}` }),
+    svg("circle.halo", { cx: across, cy: up, r: 9 }),
     svg("circle", { cx: across, cy: up, r: 5 }),
   );
 }
