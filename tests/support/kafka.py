@@ -123,6 +123,10 @@ class Installation:
     def run(self, coroutine, seconds=90):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(seconds)
 
+    def open(self, client):
+        """A Kafka client that stays open as long as this installation."""
+        return self.run(self._clients.enter_async_context(client))
+
     def start_worker(self, *arguments, clock="events", ready=True, env=None, program=YARDFLOW):
         """`arguments` are site files and further options."""
         options = [*self.options, "--clock", clock, "--partitions", str(self.partitions)]
@@ -167,15 +171,14 @@ class Installation:
     def producer(self):
         if self._producer is None:
             self.run(ensure_topics(self.connection, self.partitions))
-            opening = self._clients.enter_async_context(clients.producer(self.connection))
-            self._producer = self.run(opening)
+            self._producer = self.open(clients.producer(self.connection))
         return self._producer
 
     def listen(self):
         if self._listener is None:
             self.producer()
             reader = clients.consumer(self.connection, auto_offset_reset="earliest")
-            listening = self._collect(self.run(self._clients.enter_async_context(reader)))
+            listening = self._collect(self.open(reader))
             self._listener = asyncio.run_coroutine_threadsafe(listening, self._loop)
         assert not self._listener.done(), self._listener.exception()
 

@@ -1,0 +1,1 @@
+"""The worker on real Kafka, with every guarantee on."""

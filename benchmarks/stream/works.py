@@ -1,0 +1,44 @@
+"""The simulated works of 2,000 empty wagons a day, driven through Kafka."""
+
+import json
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from tests.support.kafka import Installation, eventually
+from yardflow.schemas.empty_plan import EmptyPlan
+from yardflow.schemas.events import Event
+from yardflow.stream.simulation.works.world import Works
+
+
+class LiveWorks:
+    def __init__(self, kafka: Installation) -> None:
+        self._kafka = kafka
+        self._works = Works(seed=1)
+        self._now = self._works.start
+        self._followed = 0
+        self.site_file = self._write_site(kafka.folder)
+
+    def open(self) -> int:
+        sent = self.send(0)
+        eventually(lambda: self._kafka.records("empty-plans"))
+        time.sleep(3)
+        return len(sent)
+
+    def send(self, minutes: int) -> list[Event]:
+        """What happens in the next minutes, with wagons moving as the latest plan says."""
+        if (plans := self._kafka.records("empty-plans")) and plans[-1].offset >= self._followed:
+            self._works.follow(EmptyPlan.model_validate_json(plans[-1].value))
+            self._followed = plans[-1].offset + 1
+        self._now += timedelta(minutes=minutes)
+        events = self._works.events_until(self._now)
+        self._kafka.send(events)
+        return events
+
+    def _write_site(self, folder: Path) -> Path:
+        stations = (
+            f"[[stations]]\nid = {json.dumps(s.id)}\nprocessing_minutes = {s.processing_minutes}\n"
+            for s in self._works.site.stations
+        )
+        (folder / "works.toml").write_text('id = "works"\n' + "".join(stations))
+        return folder / "works.toml"
