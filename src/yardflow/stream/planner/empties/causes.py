@@ -7,6 +7,7 @@ from yardflow.schemas.empty_plan import ShortOrder, StandingWagons
 from yardflow.stream.planner.board import Condition
 from yardflow.stream.planner.empties.situation import Party, Situation
 from yardflow.stream.planner.empties.solving import Cause, Outcome
+from yardflow.stream.planner.empties.verdicts import few
 from yardflow.stream.yard.records import Order
 
 REPLANNING = "replanning"
@@ -42,22 +43,16 @@ class Causes:
         self.short_orders = [self._short_order(order, wagons) for order, wagons in self._short]
 
     def undistributed_supply(self) -> Iterator[Condition]:
-        """One for each station with a short order that accepts wagons that find no room."""
-        waiting: defaultdict[str, list[tuple[Order, int]]] = defaultdict(list)
-        for order, wagons in self._short:
-            if any(self._stuck[group] for group in order.accepts):
-                waiting[order.station].append((order, wagons))
-        for station, orders in sorted(waiting.items()):
-            groups = {group for order, _ in orders for group in order.accepts}
-            wagons = min(sum(self._stuck[g] for g in groups), sum(count for _, count in orders))
-            names = ", ".join(order.id for order, _ in orders[:5]) + (
-                " and others" if orders[5:] else ""
-            )
+        """One alert for the site: a shortfall moves from order to order as the plan is revised."""
+        waiting = [(o, count) for o, count in self._short if self._stuck.keys() & o.accepts.keys()]
+        if waiting:
+            wagons = min(self._stuck.total(), sum(count for _, count in waiting))
+            orders = few(f"{order.id} at {order.station}" for order, _ in waiting)
             text = (
-                f"No train has room to bring {wagons} empty wagon{'s' * (wagons > 1)} to {station} "
-                f"for {names}. Add a train or make room on one; the empty-wagon plan says where."
+                f"No train has room to bring {wagons} empty wagon{'s' * (wagons > 1)} "
+                f"for {orders}. Add a train or make room on one; the empty-wagon plan says where."
             )
-            yield Condition("undistributed_supply", station, "warning", text)
+            yield Condition("undistributed_supply", "", "warning", text)
 
     def _why_it_stands(self, number: str, party: Party) -> Cause:
         group = party.trace.group

@@ -11,13 +11,15 @@ from functools import partial
 
 from yardflow.schemas.empty_plan import Differences, EmptyPlan
 from yardflow.schemas.events import DecisionEvent, PlanAccepted
+from yardflow.solvers.empties import WarmStart
 from yardflow.stream.planner.board import Board
 from yardflow.stream.planner.desk import Desk
 from yardflow.stream.planner.empties.assignments import Assignment
 from yardflow.stream.planner.empties.causes import REPLANNING, Causes
 from yardflow.stream.planner.empties.ledger import Call, Ledger
 from yardflow.stream.planner.empties.revision import Revision
-from yardflow.stream.planner.empties.situation import Situation, return_order
+from yardflow.stream.planner.empties.rides import Rides
+from yardflow.stream.planner.empties.situation import Situation
 from yardflow.stream.planner.empties.solving import Outcome, Task, solve_task
 from yardflow.stream.planner.empties.timetable import from_minute, minute_down
 from yardflow.stream.planner.empties.verdicts import Verdicts
@@ -45,10 +47,11 @@ class EmptiesDesk(Desk):
         self._ledger = Ledger(yard, rows)
         self._assignments = self._ledger.assignments
         self._verdicts = Verdicts(yard, rows, self._assignments)
+        self._rides = Rides(yard)
         self._call = Call.SOLVE
         self._running: _Solve | None = None
         self._timers: dict[Call, datetime] = {}
-        self._last = Outcome()
+        self._warm: WarmStart | None = None
         if board.empty_plan:
             self._ledger.undistributed = frozenset(board.empty_plan.undistributed)
 
@@ -75,7 +78,7 @@ class EmptiesDesk(Desk):
         self._set_timers(situation, now)
         plan = self.board.empty_plan
         needs_no_solve = (call == Call.LOOK and not situation.faults) or plan is None
-        if needs_no_solve and Revision(self.yard, situation).says_the_same_as(plan):
+        if needs_no_solve and Revision(self.yard, self._rides, situation).says_the_same_as(plan):
             return []
         self._running = solve = _Solve(self._task(situation), dict(self._ledger.traces))
         settings = self.site.empties
@@ -123,9 +126,9 @@ class EmptiesDesk(Desk):
             frame=self._ledger.frame(situation.minute),
             parties=situation.parties,
             orders={order: (orders[order], needs[order]) for order in sorted(needs)},
-            return_order=return_order(self.site.empties, orders),
+            return_order=self._ledger.return_order,
             rejection=self._verdicts.rejection(),
-            warm=self._last.warm,
+            warm=self._warm,
         )
 
     def _fail(self) -> None:
@@ -135,7 +138,7 @@ class EmptiesDesk(Desk):
         self._running = None
         if solve.overruled:
             return
-        self._last = outcome
+        self._warm = outcome.warm
         self._note_formation_plans()
         moves = self._moves_after(solve, outcome, now)
         situation = self._ledger.read(moves, now)
@@ -175,7 +178,7 @@ class EmptiesDesk(Desk):
 
     def _post(self, situation: Situation, outcome: Outcome, now: datetime) -> None:
         standing = self.board.empty_plan
-        revision = Revision(self.yard, situation)
+        revision = Revision(self.yard, self._rides, situation)
         causes = Causes(
             situation, outcome, self.yard.orders, self._ledger.timetable.horizon_minutes
         )

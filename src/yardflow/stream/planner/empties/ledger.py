@@ -5,10 +5,11 @@ from datetime import datetime
 from enum import IntEnum
 
 from yardflow.stream.planner.empties.assignments import Assignment, Assignments
+from yardflow.stream.planner.empties.courses import Courses
 from yardflow.stream.planner.empties.orders import OrderBook
 from yardflow.stream.planner.empties.problem import Frame
-from yardflow.stream.planner.empties.situation import Fault, Reading, Situation
-from yardflow.stream.planner.empties.timetable import Run, Timetable, minute_down
+from yardflow.stream.planner.empties.situation import Fault, Situation
+from yardflow.stream.planner.empties.timetable import Timetable, minute_down
 from yardflow.stream.planner.empties.whereabouts import Trace, trace_of
 from yardflow.stream.planner.empties.workloads import Workloads
 from yardflow.stream.yard.rows import Rows
@@ -36,7 +37,15 @@ class Ledger:
         """As of the last solve."""
         self._yard = yard
         self._workloads = Workloads(yard, rows)
+        self._courses = Courses(yard, self.timetable)
         self._closed: set[tuple[str, str]] = set()
+
+    @property
+    def return_order(self) -> str | None:
+        """The id under which surplus goes to the connecting station, unless an order has it."""
+        station = self._yard.site.empties.connecting_station
+        name = f"return:{station}"
+        return name if station and name not in self._yard.orders else None
 
     def note(self, changes: Changes, now: datetime) -> Call:
         calls = [self._note_trains(changes, minute_down(now))]
@@ -60,32 +69,22 @@ class Ledger:
     def read(self, moves: Mapping[str, Assignment], now: datetime) -> Situation:
         """The situation if the wagons had these moves."""
         self.timetable.roll(minute_down(now))
-        yard = self._yard
-        reading = Reading(
-            yard.site.empties, self.timetable, self._workloads.stations, yard.orders, now
-        )
+        self._courses.begin(minute_down(now), self._workloads.stations)
         wagons = (
             (number, trace, moves.get(number))
             for number, trace in self.traces.items()
             if number not in self.in_formation
         )
-        situation = reading.read(wagons, self.orders.needs)
+        situation = Situation(
+            wagons, self.orders.needs, self.return_order, self.timetable, self._courses, now
+        )
         situation.faults += self._withdrawn(moves)
         return situation
 
     def frame(self, minute: int) -> Frame:
         timetable = self.timetable
-        runs = {
-            train: Run(
-                run.hops,
-                tuple(
-                    0 if timetable.has_left(hop) else room for hop, room in zip(*run, strict=True)
-                ),
-            )
-            for train, run in timetable.runs.items()
-            if timetable.is_in_reach(run, minute)
-        }
-        stations = dict(self._workloads.stations)
+        runs = {t: run for t, run in timetable.runs.items() if timetable.is_in_reach(run, minute)}
+        stations = self._workloads.stations
         return Frame(self._yard.site.empties, minute, timetable.horizon_minutes, stations, runs)
 
     def next_roll(self, situation: Situation, now: datetime) -> int | None:

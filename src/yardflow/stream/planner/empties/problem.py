@@ -25,7 +25,7 @@ class Frame:
     horizon: int
     stations: Mapping[str, solver.Station]
     runs: Mapping[str, Run]
-    """Those in reach, with no room on legs that have left."""
+    """Those with a leg between this minute and the horizon."""
 
     def problem(
         self, supply: list[solver.Lot], demand: list[solver.Order], taken: Counter[Hop]
@@ -34,12 +34,7 @@ class Frame:
             horizon=self.horizon,
             stations=list(self.stations.values()),
             trains=[
-                solver.Train(
-                    id=train,
-                    legs=[
-                        self._leg(hop, room - taken[hop]) for hop, room in zip(*run, strict=True)
-                    ],
-                )
+                solver.Train(id=train, legs=[self._leg(run, hop, taken) for hop in run.hops])
                 for train, run in sorted(self.runs.items())
             ],
             supply=supply,
@@ -63,13 +58,14 @@ class Frame:
     def route(self, steps: Iterable[solver.Step]) -> Route:
         return tuple(self.runs[step.train].hops[step.leg] for step in steps)
 
-    def _leg(self, hop: Hop, room: int) -> solver.Leg:
+    def _leg(self, run: Run, hop: Hop, taken: Counter[Hop]) -> solver.Leg:
+        has_left = hop.departs < self.minute or hop.leg <= run.last_leg_left
         return solver.Leg(
             origin=hop.origin,
             to=hop.to,
             departs=self._relative(hop.departs),
             arrives=self._relative(hop.arrives),
-            capacity=max(0, room) if hop.departs >= self.minute else 0,
+            capacity=0 if has_left else max(0, run.capacities[hop.leg] - taken[hop]),
         )
 
     def _relative(self, minute: int) -> int:

@@ -8,21 +8,23 @@ from typing import Any
 from yardflow.schemas.empty_plan import (
     Differences,
     EmptyPlan,
-    Ride,
     WagonMove,
     WagonsToOrder,
 )
-from yardflow.stream.planner.empties.situation import Hold, Party, Situation
+from yardflow.stream.planner.empties.courses import Hold
+from yardflow.stream.planner.empties.rides import Rides
+from yardflow.stream.planner.empties.situation import Party, Situation
 from yardflow.stream.planner.empties.solving import Outcome
-from yardflow.stream.planner.empties.timetable import Hop, Route, from_minute
+from yardflow.stream.planner.empties.timetable import Route, from_minute
 from yardflow.stream.yard.facts import from_micros
 from yardflow.stream.yard.yard import Yard
 
 
 class Revision:
-    def __init__(self, yard: Yard, situation: Situation) -> None:
+    def __init__(self, yard: Yard, rides: Rides, situation: Situation) -> None:
         self._yard = yard
-        self._rides: dict[Hop, Ride] = {}
+        self._rides = rides
+        rides.begin()
         self.unmet = situation.unmet
         self.undistributed = sorted(
             number for party in situation.parties if party.move is None for number in party.numbers
@@ -39,7 +41,7 @@ class Revision:
             WagonMove(
                 order=order,
                 wagons=sorted(number for party in parties for number in party.numbers),
-                route=self._route(route),
+                route=self._rides.of(route),
                 arrives=arrives,
                 pinned=all(party.hold < Hold.OPEN for party in parties),
                 accepted=accepted,
@@ -54,15 +56,10 @@ class Revision:
         if (self.undistributed, self.unmet) != (plan.undistributed, plan.unmet):
             return False
         before = _by_wagon(plan.moves)
-        if before.keys() != {number for move in self.moves for number in move.wagons}:
-            return False
-        pairs = {
-            (id(move), id(before[n])): (move, before[n]) for move in self.moves for n in move.wagons
-        }
-        return all(
-            (old.order, old.arrives) == (new.order, new.arrives)
-            and old.route[len(old.route) - len(new.route) :] == new.route
-            for new, old in pairs.values()
+        return len(before) == sum(len(move.wagons) for move in self.moves) and all(
+            number in before and _is_rest_of(move, before[number])
+            for move in self.moves
+            for number in move.wagons
         )
 
     def fields(self, standing: EmptyPlan | None, outcome: Outcome) -> dict[str, Any]:
@@ -109,12 +106,12 @@ class Revision:
                     group=group,
                     wagons=wagons,
                     station=station,
-                    route=self._route(route),
+                    route=self._rides.of(route),
                 )
 
     def _arrival(self, party: Party) -> datetime:
         if party.move and party.move.route:
-            return self._route(party.move.route[-1:])[0].arrives
+            return self._rides.of(party.move.route[-1:])[0].arrives
         there = (
             from_micros(party.trace.since)
             if party.place.is_there
@@ -122,29 +119,18 @@ class Revision:
         )
         return there.astimezone(self._yard.site.zone)
 
-    def _route(self, route: Route) -> list[Ride]:
-        return [self._rides.get(hop) or self._ride(hop) for hop in route]
-
-    def _ride(self, hop: Hop) -> Ride:
-        legs = self._yard.trains.get(hop.train, ())
-        if hop.leg < len(legs):
-            departs, arrives = legs[hop.leg].departs, legs[hop.leg].arrives
-        else:
-            departs, arrives = from_minute(hop.departs), from_minute(hop.arrives)
-        zone = self._yard.site.zone
-        self._rides[hop] = ride = Ride(
-            train=hop.train,
-            leg=hop.leg,
-            origin=hop.origin,
-            to=hop.to,
-            departs=departs.astimezone(zone),
-            arrives=arrives.astimezone(zone),
-        )
-        return ride
-
 
 def _by_wagon(moves: list[WagonMove]) -> dict[str, WagonMove]:
     return {number: move for move in moves for number in move.wagons}
+
+
+def _is_rest_of(move: WagonMove, before: WagonMove) -> bool:
+    if (
+        move.order != before.order
+        or before.route[len(before.route) - len(move.route) :] != move.route
+    ):
+        return False
+    return bool(move.route) or move.arrives == before.arrives
 
 
 def _continues(move: WagonMove, before: WagonMove) -> bool:
@@ -152,4 +138,6 @@ def _continues(move: WagonMove, before: WagonMove) -> bool:
     if move.order != before.order or len(move.route) > len(before.route):
         return False
     pairs = zip(reversed(move.route), reversed(before.route), strict=False)
-    return all((new.train, new.to) == (old.train, old.to) for new, old in pairs)
+    return move.route == before.route or all(
+        (new.train, new.to) == (old.train, old.to) for new, old in pairs
+    )

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from yardflow.schemas import distribution as solver
 from yardflow.solvers.empties import WarmStart, advise, explain, solve
 from yardflow.stream.planner.empties.connecting import Missing, connect
+from yardflow.stream.planner.empties.courses import Hold
 from yardflow.stream.planner.empties.problem import Frame, Proposal, Supply
-from yardflow.stream.planner.empties.situation import Hold, Party
+from yardflow.stream.planner.empties.situation import Party
 from yardflow.stream.planner.empties.timetable import Hop, minute_down
 from yardflow.stream.planner.empties.verdicts import Rejection, digest_of
 from yardflow.stream.yard.records import Order

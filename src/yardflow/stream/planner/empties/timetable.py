@@ -1,7 +1,7 @@
 """The trains that can carry empty wagons, scheduled or over a link, in whole minutes since 1970."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -42,6 +42,8 @@ Route = tuple[Hop, ...]
 class Run(NamedTuple):
     hops: Route
     capacities: tuple[int, ...]
+    last_leg_left: int = -1
+    """The latest leg that the train is reported to have started."""
 
 
 def stages(route: Route) -> list[Route]:
@@ -60,7 +62,6 @@ class Timetable:
         self.horizon_minutes = round(yard.site.empties.horizon_hours * 60)
         self._yard = yard
         self._departures: defaultdict[str, dict[str, Departure]] = defaultdict(dict)
-        self._last_leg_left: dict[str, int] = {}
         self._link_runs: dict[str, int] = {}
         self._links_laid_until = 0
 
@@ -82,9 +83,9 @@ class Timetable:
             self._departures[train].pop(row_id, None)
             if not self._departures[train]:
                 del self._departures[train]
-        before = self._last_leg_left.get(train)
+        before = self.runs.get(train)
         self._note_progress(train)
-        return self._last_leg_left.get(train) != before
+        return self.runs.get(train) != before
 
     def roll(self, minute: int) -> None:
         """Lay out the links' runs around this minute (equation 2), and drop those long gone."""
@@ -106,7 +107,7 @@ class Timetable:
 
     def has_left(self, hop: Hop) -> bool:
         """Whether the train is reported to have started this leg, or a later one."""
-        return hop.leg <= self._last_leg_left.get(hop.train, -1)
+        return hop.leg <= self.runs[hop.train].last_leg_left
 
     def capacity(self, hop: Hop) -> int:
         return self.runs[hop.train].capacities[hop.leg]
@@ -123,7 +124,7 @@ class Timetable:
             hop.arrives
             for run in self.runs.values()
             if run.hops[-1].arrives > end
-            for hop, capacity in zip(*run, strict=True)
+            for hop, capacity in zip(run.hops, run.capacities, strict=True)
             if capacity and hop.arrives > end
         )
         first = min(beyond, default=None)
@@ -152,15 +153,14 @@ class Timetable:
         )
 
     def _note_progress(self, train: str) -> None:
-        self._last_leg_left.pop(train, None)
         legs = [
             onward[0].leg
             for each in self._departures.get(train, {}).values()
             if (onward := self.onward_from(train, each.station, minute_down(each.time)))
             and onward[0].origin == each.station
         ]
-        if legs:
-            self._last_leg_left[train] = max(legs)
+        if run := self.runs.get(train):
+            self.runs[train] = run._replace(last_leg_left=max(legs, default=-1))
 
     def _lay_link(self, link: Link, departs: int) -> None:
         local = from_minute(departs).astimezone(self._yard.site.zone).isoformat(timespec="minutes")
@@ -200,7 +200,3 @@ def _stretches(hops: Route, origin: str, to: str) -> Iterator[Route]:
 def up_to(hops: Route, station: str) -> Route:
     """The legs as far as the first call at a station. Empty if there is no such call."""
     return next((hops[: i + 1] for i, hop in enumerate(hops) if hop.to == station), ())
-
-
-def joined(parts: Iterable[Route]) -> Route:
-    return tuple(hop for part in parts for hop in part)

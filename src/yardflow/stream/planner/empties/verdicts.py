@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from yardflow.schemas.empty_plan import EmptyPlan
@@ -18,6 +19,7 @@ from yardflow.stream.yard.yard import Yard
 _VERDICT = "empties_verdict"
 # A row for each train or order that has cost accepted moves: the alert's text, and their orders.
 _BROKEN = "broken_acceptance"
+_NAMES_SHOWN = 3
 
 
 class Rejection(NamedTuple):
@@ -86,8 +88,8 @@ class Verdicts:
             orders = sorted({fault.move.order for fault in found})
             wagons = sum(len(fault.numbers) for fault in found)
             text = (
-                f"Accepted wagons can no longer go ({wagons} for {', '.join(orders[:5])}"
-                f"{' and others' if orders[5:] else ''}): {min(fault.cause for fault in found)}. "
+                f"Accepted wagons can no longer go ({wagons} for {few(orders)}): "
+                f"{min(fault.cause for fault in found)}. "
                 "Look at the revised empty-wagon plan, and accept or reject it."
             )
             self._rows.put(_BROKEN, subject, {"orders": orders, "text": text})
@@ -125,6 +127,12 @@ class Verdicts:
                 *yard.trains.items(),
             ]
         )
+
+
+def few(names: Iterable[str]) -> str:
+    """The first names of a list, for an alert's text."""
+    first = list(islice(names, _NAMES_SHOWN + 1))
+    return ", ".join(first[:_NAMES_SHOWN]) + " and others" * (len(first) > _NAMES_SHOWN)
 
 
 def digest_of(moves: Iterable[tuple[str, Route]]) -> str:

@@ -23,6 +23,7 @@ class Workloads:
             )
             for station in yard.site.stations
         }
+        """Replaced as a whole when a factor changes."""
         self._yard = yard
         self._rows = rows
 
@@ -33,7 +34,8 @@ class Workloads:
             factor = self._factor(station)
             if factor != self.stations[station].workload_factor:
                 update = {"workload_factor": factor}
-                self.stations[station] = self.stations[station].model_copy(update=update)
+                updated = self.stations[station].model_copy(update=update)
+                self.stations = self.stations | {station: updated}
                 changed = True
         return changed
 
