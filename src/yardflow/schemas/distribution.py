@@ -14,6 +14,8 @@ MOST_STATIONS = 5_000
 MOST_LEGS = 200_000
 MOST_LOTS = 50_000
 MOST_ORDERS = 20_000
+MOST_PAIRS = 10_000_000
+MOST_LEGS_BY_ORDER_KINDS = 100_000_000
 MOST_MINUTES = 10_000_000
 MOST_WAGONS = 1_000_000_000
 MOST_COST = 1_000_000_000
@@ -104,6 +106,11 @@ class Order(Record):
     due: Minute | None = Field(None, description="When they are wanted. May be negative.")
     late_cost: Penalty = Field(0, description="For each wagon and each minute after `due`.")
 
+    @property
+    def kind(self) -> tuple[str, int | None, float]:
+        """Orders of one kind pay the same for the same arrival, so they share their routes."""
+        return self.station, self.due, self.late_cost
+
 
 class Problem(Record):
     """Empty wagons, orders for them, and the trains that can carry them."""
@@ -122,8 +129,7 @@ class Problem(Record):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if sum(len(train.legs) for train in self.trains) > MOST_LEGS:
-            raise ValueError(f"trains: more than {MOST_LEGS:,} legs in all")
+        self._refuse_if_too_large()
         mistakes = []
         for mistake in self._mistakes():
             if len(mistakes) == _MISTAKES_SHOWN:
@@ -133,6 +139,23 @@ class Problem(Record):
         if mistakes:
             raise ValueError("\n".join(mistakes))
         return self
+
+    def _refuse_if_too_large(self) -> None:
+        """The solver's memory grows with these two products."""
+        legs = sum(len(train.legs) for train in self.trains)
+        if legs > MOST_LEGS:
+            raise ValueError(f"trains: more than {MOST_LEGS:,} legs in all")
+        kinds = len({order.kind for order in self.demand})
+        if legs * kinds > MOST_LEGS_BY_ORDER_KINDS:
+            raise ValueError(
+                f"demand: {kinds:,} orders that differ in station, due time or late cost are too "
+                f"many for {legs:,} legs; the product may be {MOST_LEGS_BY_ORDER_KINDS:,}"
+            )
+        lots = Counter(lot.group for lot in self.supply)
+        if sum(lots[group] for order in self.demand for group in order.accepts) > MOST_PAIRS:
+            raise ValueError(
+                f"more than {MOST_PAIRS:,} pairs of a lot and an order that accepts it"
+            )
 
     def _mistakes(self) -> Iterator[str]:
         stations = {station.id for station in self.stations}

@@ -43,6 +43,6 @@ def totals(index: Ints, amounts: Ints | Floats, size: int) -> Floats:
 
 def lowest(index: Ints, values: Floats, size: int, ceiling: float = np.inf) -> Floats:
     """The least value at each index, or the ceiling if that is less."""
-    least = np.full(size, ceiling)
+    least = np.full(size, ceiling, np.float64)
     np.minimum.at(least, index, values)
     return least

@@ -20,9 +20,13 @@ class _Finding(NamedTuple):
 def explain(problem: Problem, plan: Plan) -> Explanation:
     """A cause for each order that the plan leaves short, and each lot that it leaves standing."""
     obstacles = Obstacles(problem, plan)
-    missing, standing = obstacles.stock.demand.tolist(), obstacles.stock.supply.tolist()
+    missing = obstacles.stock.demand.tolist()
+    standing = {lot.id: lot.wagons for lot in problem.supply}
+    for move in plan.moves:
+        standing[move.supply] -= move.wagons
     short = [(number, order) for number, order in enumerate(problem.demand) if missing[number]]
-    left = [(number, lot) for number, lot in enumerate(problem.supply) if standing[number]]
+    lots = zip(obstacles.network.lot_numbers.tolist(), problem.supply, strict=True)
+    left = [(number, lot) for number, lot in lots if standing[lot.id]]
 
     def leftover(name: str, wagons: int, finding: _Finding) -> Leftover:
         legs = list(steps_of(obstacles.network, finding.full_legs).values())
@@ -41,7 +45,7 @@ def explain(problem: Problem, plan: Plan) -> Explanation:
     wanted = {group for _, order in short for group in order.accepts}
     found = _nearest_misses(obstacles, obstacles.pairs.lot)
     standing_lots = [
-        leftover(lot.id, standing[number], found.get(number) or _for_lot(lot, accepted, wanted))
+        leftover(lot.id, standing[lot.id], found.get(number) or _for_lot(lot, accepted, wanted))
         for number, lot in left
     ]
     return Explanation(short_orders=short_orders, standing_lots=standing_lots)
@@ -63,7 +67,7 @@ def _nearest_misses(obstacles: Obstacles, owners: Ints) -> dict[int, _Finding]:
 
 def _for_pair(obstacles: Obstacles, pair: int, full_legs: list[int]) -> _Finding:
     network = obstacles.network
-    lot = network.problem.supply[obstacles.pairs.lot[pair]]
+    lot = network.lots[obstacles.pairs.lot[pair]]
     order = network.problem.demand[obstacles.pairs.order[pair]]
     delivery = f"{lot.group} from {lot.station} to order {order.id} at {order.station}"
     if obstacles.kinds[pair] == Obstacle.LEGS_FULL:

@@ -1,12 +1,24 @@
 """A problem as arrays: the timetable, the lots, the orders, and which lot suits which order."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from yardflow.schemas.distribution import Problem
-from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints, floats, ints, matches
-from yardflow.solvers.empties.routes import Routes
+from yardflow.schemas.distribution import Problem, Step
+from yardflow.solvers.empties.arrays import (
+    NO_LEG,
+    Flags,
+    Floats,
+    Ints,
+    floats,
+    ints,
+    matches,
+    totals,
+)
+from yardflow.solvers.empties.routes import RouteKey, Routes
 from yardflow.solvers.empties.timetable import Timetable
 
 
@@ -24,14 +36,26 @@ class Pairs:
 
 
 class Network:
-    """Costs here are counted from the plan with no moves, so a useful route's is negative."""
+    """Costs here are counted from the plan with no moves, so a useful route's is negative.
+
+    Lots that differ only in their id and current move are one lot here.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.timetable = timetable = Timetable(problem)
-        lots, orders = problem.supply, problem.demand
+        alike: dict[object, int] = {}
+        self.lot_numbers = ints(
+            alike.setdefault((lot.station, lot.group, lot.ready, lot.aboard), len(alike))
+            for lot in problem.supply
+        )
+        """For each lot of the problem, its number here."""
+        firsts = np.unique(self.lot_numbers, return_index=True)[1].tolist()
+        self.lots = lots = [problem.supply[first] for first in firsts]
+        orders = problem.demand
 
-        self.supply = ints(lot.wagons for lot in lots)
+        wagons = ints(lot.wagons for lot in problem.supply)
+        self.supply = totals(self.lot_numbers, wagons, len(lots)).astype(np.int64)
         self.ready = ints(lot.ready for lot in lots)
         self.lot_station = ints(timetable.stations[lot.station] for lot in lots)
         self.first_departure = timetable.first_departure(self.lot_station, self.ready)
@@ -49,11 +73,7 @@ class Network:
         self.late_cost = floats(0 if order.due is None else order.late_cost for order in orders)
         self.due = np.where(self.late_cost > 0, ints(order.due or 0 for order in orders), 0)
         kinds: dict[object, int] = {}
-        self.order_kind = ints(
-            kinds.setdefault((order.station, order.due, order.late_cost), len(kinds))
-            for order in orders
-        )
-        """Orders of one kind pay the same for the same arrival, so they share their routes."""
+        self.order_kind = ints(kinds.setdefault(order.kind, len(kinds)) for order in orders)
         shortage = floats(order.shortage_cost for order in orders)
 
         self.room = np.minimum(timetable.capacity, self.supply.sum())
@@ -73,6 +93,23 @@ class Network:
         self._pair_keys = self.pairs.lot * len(orders) + self.pairs.order
         costs = np.concatenate([extra, shortage, self.late_cost])
         self.whole_costs = bool((costs == costs.round()).all())
+
+    @cached_property
+    def current_routes(self) -> dict[int, RouteKey]:
+        """The current moves that are still possible, by their lot's position in the problem."""
+        known = {}
+        merged = self.lot_numbers.tolist()
+        for position, lot in enumerate(self.problem.supply):
+            if move := lot.current:
+                with suppress(KeyError):
+                    known[position] = self.route_key(merged[position], move.demand, move.route)
+        possible = self.possible(Routes.of(list(known.values())))
+        return dict(compress(known.items(), possible.tolist()))
+
+    def route_key(self, lot: int, order: str, route: list[Step]) -> RouteKey:
+        """Raises `KeyError` when the order or a leg is not there."""
+        numbers = self.timetable.numbers
+        return lot, self.order_numbers[order], tuple([numbers[s.train, s.leg] for s in route])
 
     def arrival_cost(self, order: Ints, minute: Ints | Floats) -> Floats:
         """The part of a delivery's cost that depends on when it arrives."""

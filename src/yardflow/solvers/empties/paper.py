@@ -1,53 +1,72 @@
 """The method of Rakhmangulov et al. (2014): a transport problem, repaired for train capacity."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from yardflow.solvers.empties.arrays import Floats, Ints, ints
+from yardflow.solvers.empties.arrays import Ints, ints
+from yardflow.solvers.empties.deadline import Deadline
 from yardflow.solvers.empties.network import Network, Pairs
 from yardflow.solvers.empties.routes import Moves, Routes
 from yardflow.solvers.empties.stock import Stock
 from yardflow.solvers.empties.sweep import CheapestRoutes, closing
 
+GRACE_SECONDS = 10
+"""How far past a time limit the paper's plan may run, since no plan should be worse."""
 _PARTS_OF_A_MINUTE = 1_000
 
 
-def rounds(network: Network, moves: Moves) -> Iterator[Moves]:
-    """Steps 3 to 11: adds to `moves`, and yields the plan so far after each round.
+class PaperMethod:
+    """Steps 3 to 11, round by round, adding to the moves that it is given.
 
     A round that leaves wagons undistributed has filled a leg, so the rounds come to an end.
     """
-    stock, pairs = Stock(network, moves), network.pairs
-    priority = _priorities(network)
-    while len((pairs := stock.open_pairs(pairs)).lot):
-        earliest = CheapestRoutes(network, pairs, closing(stock.room))
+
+    def __init__(self, network: Network, moves: Moves) -> None:
+        self._network, self.moves = network, moves
+        self._stock = Stock(network, moves)
+        self._pairs = self._stock.open_pairs(network.pairs)
+        self.finished = not len(self._pairs.lot)
+        self.most_saved = 0.0
+        """No way to add to the given moves saves more: the first round, had trains room for all."""
+
+    def finish(self, deadline: Deadline) -> Moves:
+        """Makes one round, and more while there is time."""
+        while not self.finished:
+            self.next_round()
+            if deadline.passed():
+                break
+        return self.moves
+
+    def next_round(self) -> None:
+        network, stock = self._network, self._stock
+        earliest = CheapestRoutes(network, self._pairs, closing(stock.room))
         worthwhile = np.flatnonzero(earliest.costs < 0)
-        # Legs only ever close, so a pair that does not pay now never will.
-        pairs = pairs[worthwhile]
-        flow = _transport(network, stock, pairs, earliest.costs[worthwhile])
+        pairs = self._pairs[worthwhile]
+        scale = 1 if network.whole_costs else _PARTS_OF_A_MINUTE
+        costs = np.floor(earliest.costs[worthwhile] * scale)
+        flow = _transport(stock, pairs, costs.astype(np.int64))
+        self.most_saved = max(self.most_saved, -float(costs @ flow) / scale)
+
         routes, wanted = earliest.routes(worthwhile[flow > 0]), flow[flow > 0]
-        turn = _loading_order(network, routes, priority)
+        turn = _loading_order(network, routes)
         loaded = stock.load(routes[turn], wanted[turn])
-        moves += Moves.used(routes[turn], loaded)
-        yield moves
-        if loaded.sum() == wanted.sum():
-            return
+        self.moves += Moves.used(routes[turn], loaded)
+        # Legs only ever close, so a pair that does not pay now never will.
+        self._pairs = stock.open_pairs(pairs)
+        self.finished = bool(loaded.sum() == wanted.sum()) or not len(self._pairs.lot)
 
 
-def _transport(network: Network, stock: Stock, pairs: Pairs, costs: Floats) -> Ints:
+def _transport(stock: Stock, pairs: Pairs, costs: Ints) -> Ints:
     """Step 5, equations 1 and 3: the wagons for each pair, if trains had room for all."""
     lots, orders = len(stock.supply), len(stock.demand)
     left_standing = lots + orders
     lot_nodes, order_nodes = np.arange(lots), lots + np.arange(orders)
-    scale = 1 if network.whole_costs else _PARTS_OF_A_MINUTE
     solver = SimpleMinCostFlow()
     deliveries = solver.add_arcs_with_capacity_and_unit_cost(
         pairs.lot,
         lots + pairs.order,
         np.minimum(stock.supply[pairs.lot], stock.demand[pairs.order]),
-        np.floor(costs * scale).astype(np.int64),
+        costs,
     )
     solver.add_arcs_with_capacity_and_unit_cost(
         np.append(lot_nodes, order_nodes),
@@ -63,13 +82,10 @@ def _transport(network: Network, stock: Stock, pairs: Pairs, costs: Floats) -> I
     return flow
 
 
-def _loading_order(network: Network, routes: Routes, priority: Ints) -> Ints:
+def _loading_order(network: Network, routes: Routes) -> Ints:
     """Steps 6 and 8: the quickest deliveries first, and among equals the groups by priority."""
+    groups = dict.fromkeys(network.problem.priorities)
+    ranks = {group: rank for rank, group in enumerate(groups)}
+    priority = ints(ranks.get(network.lots[lot].group, len(ranks)) for lot in routes.lot.tolist())
     delivery_minutes = network.arrivals(routes) - network.ready[routes.lot]
-    return np.lexsort((priority[routes.lot], delivery_minutes))
-
-
-def _priorities(network: Network) -> Ints:
-    groups = list(dict.fromkeys(network.problem.priorities))
-    rank = {group: place for place, group in enumerate(groups)}
-    return ints(rank.get(lot.group, len(groups)) for lot in network.problem.supply)
+    return np.lexsort((priority, delivery_minutes))

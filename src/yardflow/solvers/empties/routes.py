@@ -1,12 +1,16 @@
 """Routes in bulk: the columns of the linear programme, and the moves of a plan."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints, ints, totals
+
+RouteKey = tuple[int, int, tuple[int, ...]]
+"""One route as plain values: lot, order and legs."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,10 @@ class Routes:
         rows = zip(self.legs.tolist(), self.lengths().tolist(), strict=True)
         return [legs[:length] for legs, length in rows]
 
+    def keys(self) -> list[RouteKey]:
+        legs = map(tuple, self.leg_lists())
+        return list(zip(self.lot.tolist(), self.order.tolist(), legs, strict=True))
+
     def loads(self, wagons: Ints | Floats, leg_count: int) -> Floats:
         """Wagons aboard each leg, when each route carries so many."""
         route, place = np.nonzero(self.legs != NO_LEG)
@@ -68,8 +76,18 @@ class Moves:
         return cls(Routes.of([]), ints([]))
 
     @classmethod
+    def of(cls, wagons: Mapping[RouteKey, int]) -> Self:
+        return cls.used(Routes.of(list(wagons)), ints(wagons.values()))
+
+    @classmethod
     def used(cls, routes: Routes, wagons: Ints) -> Self:
         return cls(routes[wagons > 0], wagons[wagons > 0])
+
+    def by_route(self) -> Counter[RouteKey]:
+        counts: Counter[RouteKey] = Counter()
+        for route, wagons in zip(self.routes.keys(), self.wagons.tolist(), strict=True):
+            counts[route] = counts.get(route, 0) + wagons
+        return counts
 
     def __add__(self, other: "Moves") -> "Moves":
         return Moves(self.routes + other.routes, np.append(self.wagons, other.wagons))

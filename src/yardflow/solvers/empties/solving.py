@@ -1,20 +1,27 @@
 """The way in: solve a problem by either method, and check the plan."""
 
+import logging
 from dataclasses import dataclass
 
 from yardflow.schemas.distribution import Method, Plan, Problem
-from yardflow.solvers.empties import paper
+from yardflow.schemas.errors import InputError, quote, unknown
+from yardflow.solvers.empties.best import find_best
 from yardflow.solvers.empties.check import check_plan
+from yardflow.solvers.empties.deadline import Deadline
 from yardflow.solvers.empties.network import Network
+from yardflow.solvers.empties.paper import GRACE_SECONDS, PaperMethod
 from yardflow.solvers.empties.plans import write_plan
 from yardflow.solvers.empties.routes import Moves
 from yardflow.solvers.empties.warm import WarmStart
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Solution:
     plan: Plan
     warm: WarmStart | None
+    """Speeds up the solve of a similar problem."""
 
 
 def solve(
@@ -25,8 +32,34 @@ def solve(
     time_limit: float = 60,
     warm: WarmStart | None = None,
 ) -> Solution:
+    """A plan that has passed `check_plan`.
+
+    `best` stops at the proven `gap`, or after `time_limit` seconds. Should it fail, the paper's
+    plan is returned, and its `method` says so.
+    """
+    if method not in ("best", "paper"):
+        raise InputError(f"method: {unknown('method', str(method), ('best', 'paper'))}")
+    if not 0 <= gap <= 1:
+        raise InputError(f"gap: should be from 0 to 1 (got {quote(gap)})")
+    if not time_limit >= 0:
+        raise InputError(f"time limit: should be 0 seconds or more (got {quote(time_limit)})")
+    deadline = Deadline(time_limit)
     network = Network(problem)
-    *_, moves = Moves.none(), *paper.rounds(network, Moves.none())
+    if method == "best":
+        try:
+            return _solve_best(network, gap, deadline, warm)
+        except Exception:
+            _log.exception("The search for the best plan failed. Using the paper's method.")
+    moves = PaperMethod(network, Moves.none()).finish(deadline.moved(GRACE_SECONDS))
     plan = write_plan(network, moves, "paper", None)
     check_plan(problem, plan)
     return Solution(plan, None)
+
+
+def _solve_best(
+    network: Network, gap: float, deadline: Deadline, warm: WarmStart | None
+) -> Solution:
+    outcome = find_best(network, gap, deadline, warm.basis_for(network) if warm else None)
+    plan = write_plan(network, outcome.moves, "best", outcome.bound)
+    check_plan(network.problem, plan)
+    return Solution(plan, WarmStart.of(network, outcome.basis) if outcome.basis else warm)
