@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from yardflow.schemas import limits
 from yardflow.schemas.base import Name, Settings
 from yardflow.schemas.trainset import TrainsetStudy
 
+_LONGEST_TRAIN = 1_000
 _MOST_BLOCKS = 200
 _MOST_DEPARTURES = 48
 _WEEK_MINUTES = 10_080
@@ -28,7 +28,7 @@ def _time_of_day(value: object) -> time:
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 _Rate = Annotated[float, Field(ge=0, le=1e12)]
 _Minutes = Annotated[float, Field(ge=0, le=_WEEK_MINUTES)]
-_Norm = Annotated[int, Field(gt=0, le=limits.WAGONS_IN_EVENT)]
+_Norm = Annotated[int, Field(gt=0, le=_LONGEST_TRAIN)]
 _Flow = Annotated[float, Field(ge=0, le=100_000)]
 _Percent = Annotated[float, Field(ge=0, le=100)]
 _Tonnes = Annotated[float, Field(ge=1, le=2_000)]

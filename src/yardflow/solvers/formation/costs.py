@@ -75,7 +75,7 @@ def _later_district(situation: Situation, gone: int, priced: int) -> Journey:
     section, group = situation.section, situation.through
     train = trains.district_train(section, group.oldest[gone:]) if gone else situation.district
     hours = min(group.inflow.hours_until(train.short), section.direction.max_wait_hours)
-    size = train.size + min(train.short, group.inflow.wagons_within(hours))
+    size = max(train.size, 1) + min(train.short, group.inflow.wagons_within(hours))
     return Journey("district", group.oldest[gone:priced], (), hours, (priced - gone) / size)
 
 
@@ -87,7 +87,7 @@ def _later_pickup(situation: Situation, gone: int, priced: int) -> Journey:
         forming = max(0.0, fixed.hours_to_next - forming_hours(section, "pickup"))
         if forming < hours:
             hours, gathering = forming, fixed.hours_to_next
-    size = train.size + min(train.short, group.inflow.wagons_within(gathering))
+    size = max(train.size, 1) + min(train.short, group.inflow.wagons_within(gathering))
     stops = section.stops("pickup", ())
     return Journey("pickup", group.oldest[gone:priced], stops, hours, (priced - gone) / size)
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-LEARNING_HOURS = 7 * 24
+# A day less than the least that a yard remembers, so that forgetting never changes a flow.
+LEARNING_HOURS = 6 * 24
 _LEAST_OBSERVED_HOURS = 12
 
 
 def learnt_flow(stated_per_day: float | None, wagons: int, hours: float) -> float | None:
-    """Wagons a day: the site's figure, giving way to the observed one over the first week."""
+    """Wagons a day: the site's figure, giving way to the observed one over six days."""
     if hours < _LEAST_OBSERVED_HOURS:
         return stated_per_day
     observed = wagons / hours * 24

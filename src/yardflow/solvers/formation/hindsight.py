@@ -114,8 +114,7 @@ def _send_trains(states: _States, choices: OpenChoices, log: _Log, now: float) -
     holder = np.empty(len(lowest), np.intp)
 
     def cells(some: _States) -> Array:
-        found: Array = (some.n1 * columns + some.n2) * _FLAGS + some.flags
-        return found
+        return np.asarray((some.n1 * columns + some.n2) * _FLAGS + some.flags)
 
     def cheapest_yet(some: _States) -> Array:
         """Those that beat every earlier way to their state; one of them where several tie."""
@@ -124,7 +123,8 @@ def _send_trains(states: _States, choices: OpenChoices, log: _Log, now: float) -
         np.minimum.at(lowest, where, some.cost)
         best = np.flatnonzero(better & (some.cost == lowest[where]))
         holder[where[best]] = best
-        return best[holder[where[best]] == best]
+        chosen: Array = best[holder[where[best]] == best]
+        return chosen
 
     waiting = []
     states = states.only(cheapest_yet(states))

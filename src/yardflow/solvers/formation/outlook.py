@@ -198,7 +198,8 @@ class _Passage:
 def _product(left: _Grid, right: _Grid) -> _Grid:
     # In pieces too small for BLAS to start threads, which are 15 times slower on a busy machine.
     rows = range(0, left.shape[-2], _ROWS_AT_ONCE)
-    return np.concatenate([left[..., row : row + _ROWS_AT_ONCE, :] @ right for row in rows], -2)
+    pieces: list[_Grid] = [left[..., row : row + _ROWS_AT_ONCE, :] @ right for row in rows]
+    return np.concatenate(pieces, axis=-2)
 
 
 def _arrivals(model: Model, wagons: float, size: int) -> tuple[_Grid, NDArray[np.float64]]:

@@ -91,21 +91,20 @@ class Section:
 
     def room(self, kind: Kind, pickups: Sequence[TrainWagon]) -> Room:
         """The room on the tightest block, with these wagons and those collected on the way."""
-        set_out = [[0, 0.0, 0.0] for _ in self.blocks]
-        for _, last_block, tonnes, length_m in pickups:
-            totals = set_out[last_block]
-            totals[0] += 1
-            totals[1] += tonnes
-            totals[2] += length_m
-        count, tonnes, length_m = map(sum, zip(*set_out, strict=True))
+        counts, weights, lengths = ([0.0] * len(self.blocks) for _ in range(3))
+        for _, last_block, wagon_tonnes, wagon_m in pickups:
+            counts[last_block] += 1
+            weights[last_block] += wagon_tonnes
+            lengths[last_block] += wagon_m
+        count, tonnes, length_m = sum(counts), sum(weights), sum(lengths)
         most_wagons, longest_m, spare_tonnes = count, length_m, math.inf
-        for block, limit, left in zip(self.blocks, self.max_tonnes, set_out, strict=True):
+        for index, block in enumerate(self.blocks):
             most_wagons, longest_m = max(most_wagons, count), max(longest_m, length_m)
-            spare_tonnes = min(spare_tonnes, limit - tonnes)
-            if left[0] or kind == "pickup":
-                count += block.collect_wagons - left[0]
-                tonnes += block.collect_wagons * self.direction.wagon_tonnes - left[1]
-                length_m += block.collect_wagons * self.direction.wagon_length_m - left[2]
+            spare_tonnes = min(spare_tonnes, self.max_tonnes[index] - tonnes)
+            if counts[index] or kind == "pickup":
+                count += block.collect_wagons - counts[index]
+                tonnes += block.collect_wagons * self.direction.wagon_tonnes - weights[index]
+                length_m += block.collect_wagons * self.direction.wagon_length_m - lengths[index]
         spare_m = self.max_length_m - longest_m
         return Room(self.norms[kind] - int(most_wagons), spare_tonnes, spare_m)
 

@@ -14,6 +14,7 @@ from yardflow.solvers.formation.thresholds import thresholds
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.formation import report, wording
 from yardflow.stream.planner.formation.line import Line, Reading
+from yardflow.stream.planner.formation.reserved import Reserved
 from yardflow.stream.planner.formation.rulings import Acceptance, Breakage, Rejection, Ruling
 from yardflow.stream.planner.formation.visits import TrackUses
 from yardflow.stream.yard.rows import Rows
@@ -42,7 +43,7 @@ class Adviser:
         stored = rows.get(RULING_KIND, self._id)
         self._ruling = None if stored is None else _RULING.validate_python(stored)
 
-    def review(self, now: datetime, reserved: set[str]) -> None:
+    def review(self, now: datetime, reserved: Reserved) -> None:
         reading = self.line.read(now)
         self._review_ruling(reading, now, reserved)
         deadlines = [reading.deadline]
@@ -111,7 +112,7 @@ class Adviser:
         else:
             self._rows.put(RULING_KIND, self._id, ruling)
 
-    def _review_ruling(self, reading: Reading, now: datetime, reserved: set[str]) -> None:
+    def _review_ruling(self, reading: Reading, now: datetime, reserved: Reserved) -> None:
         ruling, line = self._ruling, self.line
         if isinstance(ruling, Acceptance):
             if ruling.has_departed(self._yard, line.section.direction.station):

@@ -4,7 +4,6 @@ from collections import defaultdict
 from datetime import datetime
 from functools import partial
 
-from yardflow.schemas.empty_plan import EmptyPlan
 from yardflow.schemas.events import DecisionEvent
 from yardflow.schemas.formation_plan import FormationPlan
 from yardflow.solvers.formation.section import Section
@@ -15,6 +14,7 @@ from yardflow.stream.planner.formation.adviser import RULING_KIND, Adviser, aler
 from yardflow.stream.planner.formation.inbound import Inbound, Route
 from yardflow.stream.planner.formation.line import Line
 from yardflow.stream.planner.formation.looking_ahead import LookingAhead
+from yardflow.stream.planner.formation.reserved import Reserved
 from yardflow.stream.planner.formation.stock import GROUPS
 from yardflow.stream.planner.formation.visits import TrackUses, Visits
 from yardflow.stream.planner.jobs import Job
@@ -52,8 +52,7 @@ class FormationDesk(Desk):
         self._stocked: dict[str, str] = {}
         """The direction whose stock holds each wagon."""
         self._closed: set[TrackId] = set()
-        self._empty_plan: EmptyPlan | None = None
-        self._reserved: set[str] = set()
+        self._reserved = Reserved()
         self._stale = set(self.sections)
         self._looking_ahead = []
         for name, section in self.sections.items():
@@ -68,7 +67,9 @@ class FormationDesk(Desk):
             self._withdraw(self._removed.pop(), now)
         if not self.sections:
             return
-        others = self._wagons_on_toggled_tracks(changes) | self._newly_reserved_or_freed()
+        others = self._wagons_on_toggled_tracks(changes) | self._reserved.follow(
+            self.board.empty_plan
+        )
         for number in (*changes.wagons, *others):
             self._restock(number)
         for name, adviser in self._advisers.items():
@@ -99,6 +100,10 @@ class FormationDesk(Desk):
         """The fixed departure that is due, or else the next. A plan's own may have passed."""
         return self._lines[direction].next_pickup(now)
 
+    def skips_next_pickup(self, direction: str, now: datetime) -> bool:
+        """Whether a mixed train has made the coming fixed departure needless, as things stand."""
+        return self._lines[direction].skips_next_pickup(now)
+
     def use_policy(self, direction: str, policy: Policy) -> None:
         """Simulations use this for the policies that no site file can name."""
         self._advisers[direction].policy = policy
@@ -112,7 +117,7 @@ class FormationDesk(Desk):
         if name := self._stocked.pop(number, None):
             self._lines[name].stock.discard(number)
             self._stale.add(name)
-        if wagon is None or wagon.held or number in self._reserved:
+        if wagon is None or wagon.held or wagon in self._reserved:
             return
         if (track := wagon.track_id) and track in self._uses and track not in self._closed:
             name, group = self._uses[track]
@@ -125,21 +130,18 @@ class FormationDesk(Desk):
         self._closed ^= toggled
         return {number for track in toggled for number in self.yard.on_track.get(track, ())}
 
-    def _newly_reserved_or_freed(self) -> set[str]:
-        plan = self.board.empty_plan
-        if plan is None or plan is self._empty_plan:
-            return set()
-        lots = [*(move.wagons for move in plan.moves), *plan.delivered.values()]
-        reserved = {number for wagons in lots for number in wagons}
-        changed = reserved ^ self._reserved
-        self._empty_plan, self._reserved = plan, reserved
-        return changed
-
     def _withdraw(self, direction: str, now: datetime) -> None:
         if self.board.formation_plans[direction].reason != _WITHDRAWN:
-            nothing = {"n1": 0, "n2": 0, "option": None, "wagons": [], "costs": {}}
             self.board.post_formation_plan(
-                now, direction, action="wait", reason=_WITHDRAWN, **nothing
+                now,
+                direction,
+                n1=0,
+                n2=0,
+                option=None,
+                action="wait",
+                wagons=[],
+                costs={},
+                reason=_WITHDRAWN,
             )
         self.board.set_alerts(alert_scope(direction), [], now)
         self.rows.delete(RULING_KIND, direction)

@@ -1,4 +1,4 @@
-"""What has come onto a direction's tracks in the last week, and which trains took it away."""
+"""What has come onto a direction's tracks lately, and which trains took it away."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterator

@@ -51,23 +51,30 @@ class Line:
             minute=now.minute - now.minute % _REPRICING_MINUTES, second=0, microsecond=0
         )
         slots = self._timetable.around(now)
-        marks = [self.history.last_placed(), self.history.last_left(), *(slots[1] if slots else ())]
-        as_of = max([step, *(mark for mark in marks if mark and mark <= now)])
+        slot_ends = [*slots[1], slots[2].opens] if slots else []
+        reports = filter(None, (self.history.last_placed(), self.history.last_left()))
+        marks = [step, step + timedelta(minutes=_REPRICING_MINUTES), *slot_ends, *reports]
+        as_of = max(mark for mark in marks if mark <= now)
         fixed, next_pickup = self._fixed_pickup(slots, now, as_of)
         pickups, through = (self._group(group, now, as_of) for group in GROUPS)
         moments = [self._overdue_at(group) for group in GROUPS]
-        if slots and pickups.standing:
-            moments += [*slots[1], slots[2].opens]
+        if pickups.standing:
+            moments += slot_ends
         return Reading(
             Situation(self.section, pickups, through, fixed),
             as_of,
             next_pickup,
             deadline=min((moment for moment in moments if moment and moment > now), default=None),
-            repricing=step + timedelta(minutes=_REPRICING_MINUTES),
+            repricing=min(mark for mark in marks if mark > now),
         )
 
     def next_pickup(self, now: datetime) -> datetime | None:
         return self._fixed_pickup(self._timetable.around(now), now, now)[1]
+
+    def skips_next_pickup(self, now: datetime) -> bool:
+        fixed, _ = self._fixed_pickup(self._timetable.around(now), now, now)
+        few = len(self.stock.queues["pickup"].wagons) < self.section.skip_below_wagons
+        return fixed.served and few and not fixed.pending
 
     def _group(self, group: GroupName, now: datetime, as_of: datetime) -> Group:
         direction, queue = self.section.direction, self.stock.queues[group]

@@ -23,7 +23,7 @@ def advice_fields(reading: Reading, advice: Advice, zone: ZoneInfo) -> dict[str,
         "reason": Wording(reading, zone).reason(advice, saving),
         "costs": {action: _cost_parts(cost) for action, cost in parts.items()},
         "performance": {a: _performance(section, found) for a, found in journeys.items()},
-        "saving": round(saving[0], 2) if saving else None,
+        "saving": round(saving[0], 2) if saving and saving[0] >= 0 else None,
         "look_ahead": {a: round(cost, 2) for a, cost in (advice.extra_costs or {}).items()},
         **train_fields(section, situation.train(advice.action)),
     }

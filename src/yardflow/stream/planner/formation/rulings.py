@@ -1,18 +1,18 @@
 """What a supervisor's decision does to a direction's advice, and for how long."""
 
 from collections import Counter
-from collections.abc import Set
 from datetime import datetime, timedelta
 from typing import Literal
 
 from pydantic import BaseModel
 
 from yardflow.schemas.formation_plan import Action, FormationPlan
-from yardflow.solvers.formation.section import Kind
+from yardflow.solvers.formation.section import Kind, TrainWagon
 from yardflow.solvers.formation.situation import Advice, Ground, Situation
 from yardflow.solvers.formation.trains import Train
 from yardflow.stream.planner.formation.line import Line, Reading
-from yardflow.stream.planner.formation.stock import fault_of, train_wagon
+from yardflow.stream.planner.formation.reserved import Reserved
+from yardflow.stream.planner.formation.stock import GroupName, fault_of, train_wagon
 from yardflow.stream.planner.formation.visits import TrackUses
 from yardflow.stream.yard.wagon import Wagon
 from yardflow.stream.yard.yard import Yard
@@ -49,13 +49,12 @@ class Acceptance(BaseModel):
         return 2 * gone > len(self.tracks)
 
     def train(self, yard: Yard, line: Line) -> Train:
-        pickup_tracks = line.section.direction.pickup_tracks
-        riders = {number: train_wagon(line.section, yard.wagons[number]) for number in self.tracks}
-        pickups = [riders[n] for n, track in self.tracks.items() if track in pickup_tracks]
-        through = [riders[n] for n, track in self.tracks.items() if track not in pickup_tracks]
+        riders = [train_wagon(line.section, yard.wagons[number]) for number in self.tracks]
+        pickups = [rider for rider in riders if self._group(rider, line) == "pickup"]
+        through = [rider for rider in riders if self._group(rider, line) == "district"]
         return Train(self.kind, pickups, through, short=0)
 
-    def obstacle(self, yard: Yard, line: Line, uses: TrackUses, reserved: Set[str]) -> str | None:
+    def obstacle(self, yard: Yard, line: Line, uses: TrackUses, reserved: Reserved) -> str | None:
         """Why the train can no longer go as it was accepted."""
         standing = Counter(t for number, t in self.tracks.items() if line.stock.can_go(number))
         accepted = Counter(self.tracks.values())
@@ -76,22 +75,26 @@ class Acceptance(BaseModel):
         return None
 
     def _wagon_obstacle(
-        self, number: str, yard: Yard, line: Line, uses: TrackUses, reserved: Set[str]
+        self, number: str, yard: Yard, line: Line, uses: TrackUses, reserved: Reserved
     ) -> str | None:
         wagon, direction = yard.wagons.get(number), line.section.direction
         if wagon is None or self._is_gone(wagon, direction.station):
             return "has left the station"
         if wagon.held:
             return "is held"
-        if number in reserved:
+        if wagon in reserved:
             return "is assigned to an order for empty wagons"
         if (track := wagon.track_id) and yard.is_closed(track):
             return f"stands on track {wagon.track}, which is closed"
         if track and track in uses and not line.stock.can_go(number):
             return f"cannot go from track {wagon.track}"
-        from_pickup = self.tracks[number] in direction.pickup_tracks
         rider = train_wagon(line.section, wagon)
-        return fault_of(line.section, wagon, rider, "pickup" if from_pickup else "district")
+        return fault_of(line.section, wagon, rider, self._group(rider, line))
+
+    def _group(self, rider: TrainWagon, line: Line) -> GroupName:
+        if self.kind != "mixed":
+            return self.kind
+        return "pickup" if rider.last_block < line.section.last_block else "district"
 
     def _is_gone(self, wagon: Wagon | None, station: str) -> bool:
         if wagon is None or wagon.station != station:

@@ -1,14 +1,14 @@
 """Keeps each direction's `History` in step with the yard.
 
-The yard knows each wagon's latest placement and departure, which is its latest visit. Only when
-a wagon moves on within the site, and the yard forgets that visit, does it get a row of its own.
+The yard knows each wagon's latest placement and departure, which is usually its latest visit. Only
+when the wagon moves on within the site, and the yard forgets that visit, does it get a row.
 """
 
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from yardflow.stream.planner.formation.history import History, Visit
+from yardflow.stream.planner.formation.history import History, Run, Visit
 from yardflow.stream.planner.formation.stock import GroupName
 from yardflow.stream.yard.facts import from_micros, join_id, to_micros
 from yardflow.stream.yard.rows import Rows
@@ -23,62 +23,89 @@ TrackUses = Mapping[TrackId, tuple[str, GroupName]]
 class Visits:
     def __init__(self, uses: TrackUses, histories: Mapping[str, History], rows: Rows) -> None:
         self._uses = uses
+        self._station_of = {direction: track[0] for track, (direction, _) in uses.items()}
         self._histories = histories
         self._rows = rows
         self._latest: dict[str, Visit] = {}
+        """Those that a later report about the wagon may still change."""
         for row in rows.of(_KIND).values():
-            if row[0] in histories:
-                histories[row[0]].add(_from_row(row))
+            if row["direction"] in self._station_of:
+                self._add(row["wagon"], _from_row(row), final=row["left"] is not None)
 
     def update(self, number: str, wagon: Wagon | None) -> list[str]:
         """Take in a changed wagon. Returns the directions whose history changed."""
-        old, new = self._latest.get(number), self._visit(wagon) if wagon else None
+        old, new = self._latest.get(number), self._latest_visit(wagon) if wagon else None
         if old == new:
             return []
         if old:
-            del self._latest[number]
-            if wagon and old.left and _seen_after(wagon, old.left[0]):
-                left = [to_micros(old.left[0]), old.left[1]]
-                row = [old.direction, old.group, to_micros(old.placed), *left]
-                self._rows.put(_KIND, _row_id(number, old.placed), row)
-            else:
-                self._histories[old.direction].remove(old)
-        if new and not self._rows.get(_KIND, _row_id(number, new.placed)):
-            self._latest[number] = new
-            self._histories[new.direction].add(new)
+            self._remove(number, old)
+            if wagon and (kept := self._forgotten_by_yard(old, new, wagon)):
+                self._rows.put(_KIND, _row_id(number, kept), _to_row(number, kept))
+                self._add(number, kept, final=kept.left is not None)
+        if new and not self._rows.get(_KIND, _row_id(number, new)):
+            self._add(number, new, final=False)
         return [visit.direction for visit in (old, new) if visit]
 
     def forget(self, before: datetime) -> None:
         micros = to_micros(before)
         for row_id, row in list(self._rows.of(_KIND).items()):
-            if row[3] < micros:
+            if (row["left"] or row["placed"]) < micros:
                 self._rows.delete(_KIND, row_id)
-                if row[0] in self._histories:
-                    self._histories[row[0]].remove(_from_row(row))
+                if row["direction"] in self._station_of:
+                    self._remove(row["wagon"], _from_row(row))
 
-    def _visit(self, wagon: Wagon) -> Visit | None:
-        placement, departure = wagon.placement, wagon.departure
+    def _add(self, number: str, visit: Visit, final: bool) -> None:
+        self._histories[visit.direction].add(visit)
+        if not final:
+            self._latest[number] = visit
+
+    def _remove(self, number: str, visit: Visit) -> None:
+        self._histories[visit.direction].remove(visit)
+        self._rows.delete(_KIND, _row_id(number, visit))
+        if self._latest.get(number) == visit:
+            del self._latest[number]
+
+    def _latest_visit(self, wagon: Wagon) -> Visit | None:
+        placement = wagon.placement
         use = placement and self._uses.get((placement.station, placement.name or ""))
         if not placement or not use:
             return None
-        left = None
-        if (
-            departure
-            and departure.station == placement.station
-            and departure.time >= placement.time
-        ):
-            left = (departure.time, departure.name or "")
-        return Visit(*use, placement.time, left)
+        return Visit(*use, placement.time, _left(wagon, placement.station, placement.time))
+
+    def _forgotten_by_yard(self, old: Visit, new: Visit | None, wagon: Wagon) -> Visit | None:
+        """The old visit, unless the new one is the same stay told better."""
+        left = old.left or _left(wagon, self._station_of[old.direction], old.placed)
+        if new is None:
+            # Drawn to a departure track, or placed at another station.
+            return old._replace(left=left)
+        departed_further_on = new.placed == old.placed and not new.left
+        if left and (departed_further_on or left[0] < new.placed):
+            return old._replace(left=left)
+        return None
 
 
-def _seen_after(wagon: Wagon, time: datetime) -> bool:
-    return any(seen and seen.time > time for seen in (wagon.placement, wagon.departure))
+def _left(wagon: Wagon, station: str, placed: datetime) -> Run | None:
+    departure = wagon.departure
+    if departure and departure.station == station and departure.time >= placed:
+        return departure.time, departure.name or ""
+    return None
 
 
-def _row_id(number: str, placed: datetime) -> str:
-    return join_id(number, to_micros(placed))
+def _row_id(number: str, visit: Visit) -> str:
+    return join_id(number, to_micros(visit.placed))
 
 
-def _from_row(row: list[Any]) -> Visit:
-    direction, group, placed, left, train = row
-    return Visit(direction, group, from_micros(placed), (from_micros(left), train))
+def _to_row(number: str, visit: Visit) -> dict[str, Any]:
+    return {
+        "wagon": number,
+        "direction": visit.direction,
+        "group": visit.group,
+        "placed": to_micros(visit.placed),
+        "left": visit.left and to_micros(visit.left[0]),
+        "train": visit.left and visit.left[1],
+    }
+
+
+def _from_row(row: dict[str, Any]) -> Visit:
+    left = None if row["left"] is None else (from_micros(row["left"]), row["train"])
+    return Visit(row["direction"], row["group"], from_micros(row["placed"]), left)

@@ -92,7 +92,10 @@ class Wording:
         if train.full:
             full = f"it is full{self._limit(train)}"
             return f"{full}, and {gain}" if gain else full
-        return f"it {gain}" if gain else f"option {advice.option} lets it leave early"
+        if gain:
+            return f"it {gain}"
+        cheaper = ", and a mixed train would cost more" if "mixed" in advice.alternatives else ""
+        return f"option {advice.option} sends it before it is full{cheaper}"
 
     def _why_wait(self, advice: Advice, saving: tuple[float, Action] | None) -> str:
         situation = self._situation

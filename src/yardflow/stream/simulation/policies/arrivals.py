@@ -4,15 +4,28 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from typing import NamedTuple
 
 from yardflow.schemas.direction import Direction
-from yardflow.schemas.events import Event, TrackSurveyed, WagonsPlaced
+from yardflow.schemas.errors import InputError
+from yardflow.schemas.events import (
+    DecisionEvent,
+    Event,
+    Tick,
+    TrackEvent,
+    TrackSurveyed,
+    WagonsPlaced,
+)
 from yardflow.schemas.site import Site
-from yardflow.solvers.formation.section import Section
+from yardflow.solvers.formation.section import Section, TrainWagon
 from yardflow.stream.planner.formation.stock import GROUPS, GroupName, fault_of, train_wagon
 from yardflow.stream.yard.rows import Rows
+from yardflow.stream.yard.wagon import Wagon
 from yardflow.stream.yard.yard import Yard
+
+_LONGEST_TRAIN = 250
+_MOST_WAGONS = 1_000_000
 
 
 class Load(NamedTuple):
@@ -40,6 +53,17 @@ class Traffic(NamedTuple):
         return (self.end - self.start) / timedelta(days=1)
 
 
+def sections_to_simulate(site: Site) -> dict[str, Section]:
+    """By direction. Raises `InputError` for a site that cannot be simulated."""
+    if not site.directions:
+        raise InputError("the site has no [[directions]], so there are no trains to form")
+    sections = {direction.id: Section(direction, site.costs) for direction in site.directions}
+    for name, section in sections.items():
+        if section.longest_train > _LONGEST_TRAIN:
+            raise InputError(f"direction {name!r}: norms over {_LONGEST_TRAIN} cannot be simulated")
+    return sections
+
+
 def stated_flows(direction: Direction) -> dict[GroupName, float | None]:
     """Wagons a day. Nothing comes to a group that has no tracks."""
     return {
@@ -48,13 +72,13 @@ def stated_flows(direction: Direction) -> dict[GroupName, float | None]:
     }
 
 
-def random_traffic(
-    site: Site, direction: Direction, days: int, seed: int, swing: float = 0
-) -> Traffic:
+def random_traffic(site: Site, section: Section, days: int, seed: int, swing: float = 0) -> Traffic:
     """Cuts of geometric size at random times, each for one station.
 
     `swing` is how far the flow rises above its mean at 06:00, and falls below it at 18:00.
     """
+    direction = section.direction
+    _check_flows(section, days)
     start = datetime(2026, 1, 5, tzinfo=site.zone).astimezone(UTC)
     *along, end = (block.to for block in direction.blocks)
     cuts = []
@@ -71,6 +95,17 @@ def random_traffic(
     return Traffic(start, start + timedelta(days=days), sorted(cuts, key=lambda cut: cut.time))
 
 
+def _check_flows(section: Section, days: int) -> None:
+    direction, flows = section.direction, stated_flows(section.direction)
+    usual = TrainWagon("", section.last_block, direction.wagon_tonnes, direction.wagon_length_m)
+    if any(flows[group] and not section.can_carry(group, usual) for group in GROUPS):
+        cause = "no train may carry a wagon of wagon_tonnes and wagon_length_m over the section"
+        raise InputError(f"direction {direction.id!r}: {cause}")
+    if days * sum(flow or 0 for flow in flows.values()) > _MOST_WAGONS:
+        cause = f"{days} days bring over {_MOST_WAGONS:,} wagons; simulate fewer days"
+        raise InputError(f"direction {direction.id!r}: {cause}")
+
+
 def _cut_days(chance: random.Random, per_day: float, days: int, swing: float) -> Iterator[float]:
     day = 0.0
     while per_day and (day := day + chance.expovariate(per_day * (1 + swing))) < days:
@@ -79,17 +114,17 @@ def _cut_days(chance: random.Random, per_day: float, days: int, swing: float) ->
 
 
 def recorded_traffic(
-    site: Site, sections: Iterable[Section], events: list[Event], days: int | None
+    site: Site, sections: Iterable[Section], events: list[Event], days: int
 ) -> dict[str, Traffic]:
     """Each direction's placements in these events, which are in time order.
 
     A wagon counts when it first comes onto the direction's tracks after reaching the station.
     What took it away again is ignored: the policies decide that.
     """
-    start, end = events[0].time.astimezone(UTC), events[-1].time.astimezone(UTC)
-    if days:
-        end = min(end, start + timedelta(days=days))
-    yard = Yard(site, Rows())
+    if not events or events[0].time == events[-1].time:
+        raise InputError("the events cover no time, so there is nothing to simulate")
+    start = events[0].time.astimezone(UTC)
+    end = min(events[-1].time.astimezone(UTC), start + timedelta(days=days))
     uses = {
         (section.direction.station, track): (section, group)
         for section in sections
@@ -98,22 +133,33 @@ def recorded_traffic(
     }
     cuts: dict[str, list[Cut]] = {direction.id: [] for direction in site.directions}
     counted = set()
-    for event in events:
-        if event.time > end:
-            break
-        yard.apply(event)
-        if not isinstance(event, WagonsPlaced | TrackSurveyed):
-            continue
-        if not (use := uses.get((event.station, event.track))):
-            continue
-        section, group = use
-        loads = []
-        for wagon in map(yard.wagons.__getitem__, event.wagons):
-            rider = train_wagon(section, wagon)
-            visit = (section.direction.id, wagon.number, wagon.departure)
-            if visit not in counted and not fault_of(section, wagon, rider, group):
-                counted.add(visit)
-                loads.append(Load(section.blocks[rider.last_block].to, *rider[2:]))
-        if loads:
-            cuts[section.direction.id].append(Cut(event.time.astimezone(UTC), group, tuple(loads)))
+    for event, wagons in _placements(site, (event for event in events if event.time <= end)):
+        if use := uses.get((event.station, event.track)):
+            section, group = use
+            loads = []
+            for wagon in wagons:
+                rider = train_wagon(section, wagon)
+                visit = (section.direction.id, wagon.number, wagon.departure)
+                if visit not in counted and not fault_of(section, wagon, rider, group):
+                    counted.add(visit)
+                    loads.append(Load(section.blocks[rider.last_block].to, *rider[2:]))
+            if loads:
+                cut = Cut(event.time.astimezone(UTC), group, tuple(loads))
+                cuts[section.direction.id].append(cut)
+    if not any(cuts.values()):
+        raise InputError("no event places a wagon on any direction's tracks")
     return {direction: Traffic(start, end, found) for direction, found in cuts.items()}
+
+
+def _placements(site: Site, events: Iterable[Event]) -> Iterator[tuple[TrackEvent, list[Wagon]]]:
+    """With the wagons as they are known by the end of that moment."""
+    yard = Yard(site, Rows())
+    for _, together in groupby(events, key=lambda event: event.time):
+        placements = []
+        for event in together:
+            if not isinstance(event, DecisionEvent | Tick):
+                yard.apply(event)
+            if isinstance(event, WagonsPlaced | TrackSurveyed):
+                placements.append(event)
+        for placement in placements:
+            yield placement, [yard.wagons[number] for number in placement.wagons]

@@ -1,0 +1,75 @@
+"""What one review of a direction costs as the yard fills, and how long a simulated year takes."""
+
+import argparse
+import statistics
+import time
+from datetime import UTC, datetime, timedelta
+
+from benchmarks.formation_policies import DIRECTION, run, site
+from yardflow.schemas.codec import parse_event
+from yardflow.stream.planner.planner import Planner
+
+START = datetime(2026, 3, 2, 9, tzinfo=UTC)
+ROUNDS = 300
+# Wagons on the pickup track, the district track, and a track of no direction.
+YARDS = ((15, 35, 0), (15, 35, 20_000), (100, 100, 0), (5_000, 5_000, 0))
+
+
+def bring(planner: Planner, track: str, numbers: list[str], when: datetime) -> None:
+    heading = {"id": numbers[0], "site": "ch", "time": when, "station": "Ch"}
+    load = {"loaded": True, "destination": "a" if track == "11" else "X"}
+    wagons = [{"number": number, **load} for number in numbers]
+    planner.apply(parse_event(heading | {"type": "wagons_arrived", "wagons": wagons}))
+    planner.apply(
+        parse_event(heading | {"type": "wagons_placed", "track": track, "wagons": numbers})
+    )
+
+
+def review_microseconds(standing: tuple[int, int, int], track: str) -> float:
+    """The median review after one wagon has come onto this track, or gone from it again."""
+    planner = Planner(site(103, 61, 1, 1))
+    for name, count in zip(("11", "12", "13"), standing, strict=True):
+        for first in range(0, count, 1_000):
+            numbers = [f"{name}-{n}" for n in range(first, min(count, first + 1_000))]
+            bring(planner, name, numbers, START)
+    planner.plan(START)
+    seconds = []
+    for step in range(ROUNDS):
+        now = START + timedelta(seconds=step + 1)
+        if step % 2 == 0:
+            bring(planner, track, [f"new-{step}"], now)
+        else:
+            removal = {"type": "wagons_removed", "track": track, "wagons": [f"new-{step - 1}"]}
+            heading = {"id": f"r{step}", "site": "ch", "time": now, "station": "Ch"}
+            planner.apply(parse_event(heading | removal))
+        changes = planner.yard.take_changes()
+        started = time.thread_time()
+        planner.formation.review(changes, now)
+        seconds.append(time.thread_time() - started)
+    assert planner.board.formation_plans[DIRECTION].n2 == standing[1]
+    return 1e6 * statistics.median(seconds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=365)
+    days = parser.parse_args().days
+    print(
+        "| N1 | N2 | Wagons elsewhere | Review with a new revision, µs | Ratio | Idle review, µs |"
+    )
+    print("| --- " * 6 + "|")
+    baseline = None
+    for standing in YARDS:
+        own, elsewhere = (review_microseconds(standing, track) for track in ("12", "13"))
+        baseline = baseline or own
+        cells = [*(f"{n:,}" for n in standing), f"{own:.0f}", f"{own / baseline:.2f}"]
+        print(f"| {' | '.join(cells)} | {elsewhere:.0f} |")
+    print(f"\n| Wagons a day | {days} days under all four policies, s |\n| --- | --- |")
+    for pattern in ((20, 60, 1, 1), (103, 61, 1, 1)):
+        started = time.perf_counter()
+        run(pattern, "steady", days, seed=1)
+        print(f"| {pattern[0] + pattern[1]} | {time.perf_counter() - started:.0f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
