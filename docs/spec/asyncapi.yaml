@@ -458,10 +458,12 @@ components:
     ArrivingWagon:
       properties:
         number:
+          description: The wagon's number or reporting mark.
           maxLength: 200
           minLength: 1
           type: string
         loaded:
+          description: An empty wagon with no destination is free for an order.
           type: boolean
         destination:
           anyOf:
@@ -470,6 +472,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Where the wagon is bound.
         group:
           anyOf:
           - maxLength: 200
@@ -485,14 +488,15 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Who owns the wagon.
         gross_tonnes:
           anyOf:
-          - description: The wagon with its load.
-            exclusiveMinimum: 0
+          - exclusiveMinimum: 0
             maximum: 2000
             type: number
           - type: 'null'
           default: null
+          description: The wagon with its load.
         length_m:
           anyOf:
           - exclusiveMinimum: 0
@@ -500,6 +504,7 @@ components:
             type: number
           - type: 'null'
           default: null
+          description: Over the couplers.
       required:
       - number
       - loaded
@@ -799,6 +804,7 @@ components:
     LoadedWagon:
       properties:
         number:
+          description: The wagon's number or reporting mark.
           maxLength: 200
           minLength: 1
           type: string
@@ -809,14 +815,15 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Where the wagon is bound.
         gross_tonnes:
           anyOf:
-          - description: The wagon with its load.
-            exclusiveMinimum: 0
+          - exclusiveMinimum: 0
             maximum: 2000
             type: number
           - type: 'null'
           default: null
+          description: The wagon with its load.
       required:
       - number
       title: LoadedWagon
@@ -843,6 +850,7 @@ components:
           format: date-time
           type: string
         order:
+          description: The order's id.
           maxLength: 200
           minLength: 1
           type: string
@@ -876,10 +884,12 @@ components:
           format: date-time
           type: string
         order:
+          description: The order's id.
           maxLength: 200
           minLength: 1
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
@@ -892,6 +902,7 @@ components:
           default: null
           description: The loading area.
         wagons:
+          description: How many are wanted, counting those already loaded.
           maximum: 100000
           minimum: 0
           type: integer
@@ -913,6 +924,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: When they are wanted.
         late_cost:
           anyOf:
           - maximum: 1000000
@@ -993,6 +1005,7 @@ components:
           minLength: 1
           type: string
         by:
+          description: Who decided.
           maxLength: 200
           minLength: 1
           type: string
@@ -1002,6 +1015,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Why, in the sender's words.
       required:
       - id
       - type
@@ -1038,6 +1052,7 @@ components:
           minLength: 1
           type: string
         by:
+          description: Who decided.
           maxLength: 200
           minLength: 1
           type: string
@@ -1047,6 +1062,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Why, in the sender's words.
       required:
       - id
       - type
@@ -1059,6 +1075,7 @@ components:
     ReleasedWagon:
       properties:
         number:
+          description: The wagon's number or reporting mark.
           maxLength: 200
           minLength: 1
           type: string
@@ -1069,6 +1086,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: A wagon kind under one owner's restrictions.
       required:
       - number
       title: ReleasedWagon
@@ -1095,23 +1113,26 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         shunters:
           anyOf:
-          - maximum: 1000
+          - maximum: 100000
             minimum: 0
             type: integer
           - type: 'null'
           default: null
+          description: Shunting locomotives at work.
         drawout_tracks:
           anyOf:
-          - maximum: 1000
+          - maximum: 100000
             minimum: 0
             type: integer
           - type: 'null'
           default: null
+          description: Draw-out tracks in use.
       required:
       - id
       - type
@@ -1155,17 +1176,21 @@ components:
     ScheduledLeg:
       properties:
         from:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         to:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         departs:
+          description: When the train leaves `from`.
           format: date-time
           type: string
         arrives:
+          description: When it reaches `to`.
           format: date-time
           type: string
         capacity:
@@ -1301,10 +1326,12 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         track:
+          description: One of the station's tracks.
           maxLength: 200
           minLength: 1
           type: string
@@ -1339,10 +1366,12 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         track:
+          description: One of the station's tracks.
           maxLength: 200
           minLength: 1
           type: string
@@ -1377,14 +1406,17 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         track:
+          description: One of the station's tracks.
           maxLength: 200
           minLength: 1
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1
@@ -1423,6 +1455,7 @@ components:
           format: date-time
           type: string
         train:
+          description: One run, so a daily train has a new id each day.
           maxLength: 200
           minLength: 1
           type: string
@@ -1456,14 +1489,17 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         train:
+          description: One run, so a daily train has a new id each day.
           maxLength: 200
           minLength: 1
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1
@@ -1502,11 +1538,12 @@ components:
           format: date-time
           type: string
         train:
-          description: Names one run, so a daily train has a new id each day.
+          description: One run, so a daily train has a new id each day.
           maxLength: 200
           minLength: 1
           type: string
         legs:
+          description: In running order, each from where the one before ends.
           items:
             $ref: '#/components/schemas/ScheduledLeg'
           maxItems: 500
@@ -1578,6 +1615,7 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
@@ -1588,7 +1626,9 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: The train that brings them.
         wagons:
+          description: The wagons.
           items:
             $ref: '#/components/schemas/ArrivingWagon'
           maxItems: 5000
@@ -1629,6 +1669,7 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
@@ -1639,7 +1680,9 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: The train that brings them.
         wagons:
+          description: The wagons.
           items:
             $ref: '#/components/schemas/ArrivingWagon'
           maxItems: 5000
@@ -1675,6 +1718,7 @@ components:
           format: date-time
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1
@@ -1687,6 +1731,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Why, in the sender's words.
       required:
       - id
       - type
@@ -1717,6 +1762,7 @@ components:
           format: date-time
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1
@@ -1729,6 +1775,7 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: Why, in the sender's words.
       required:
       - id
       - type
@@ -1760,6 +1807,7 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
@@ -1770,7 +1818,9 @@ components:
             type: string
           - type: 'null'
           default: null
+          description: The order that they were loaded for.
         wagons:
+          description: The wagons.
           items:
             $ref: '#/components/schemas/LoadedWagon'
           maxItems: 5000
@@ -1806,14 +1856,17 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         track:
+          description: One of the station's tracks.
           maxLength: 200
           minLength: 1
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1
@@ -1852,10 +1905,12 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         wagons:
+          description: The wagons.
           items:
             $ref: '#/components/schemas/ReleasedWagon'
           maxItems: 5000
@@ -1891,14 +1946,17 @@ components:
           format: date-time
           type: string
         station:
+          description: A station of the site.
           maxLength: 200
           minLength: 1
           type: string
         track:
+          description: One of the station's tracks.
           maxLength: 200
           minLength: 1
           type: string
         wagons:
+          description: The wagons.
           items:
             maxLength: 200
             minLength: 1

@@ -1,7 +1,6 @@
 """Checking any mix of a user's files as far as can be done without running them."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from yardflow.schemas.distribution import Problem
@@ -9,7 +8,7 @@ from yardflow.schemas.errors import InputError, quote, unknown
 from yardflow.schemas.events import Event
 from yardflow.schemas.files import documents
 from yardflow.schemas.files.coverage import gaps
-from yardflow.schemas.files.event_files import gather_events, in_time_order
+from yardflow.schemas.files.event_files import EVENT_FILE_BYTES, gather_events, in_time_order
 from yardflow.schemas.files.findings import Findings
 from yardflow.schemas.files.options import ReadOptions
 from yardflow.schemas.files.placed import PlacedEvent
@@ -57,10 +56,11 @@ def check_files(
 
 
 def _is_problem(path: Path) -> bool:
-    with suppress(InputError):
-        is_json = path.suffix.lower() == ".json"
-        return is_json and b"horizon" in read_bytes(path, documents.JSON_BYTES).replace(b"\0", b"")
-    return False
+    """A file of events may be called .json too, but each of its lines names a site."""
+    if path.suffix.lower() != ".json":
+        return False
+    without_utf16_zeros = read_bytes(path, EVENT_FILE_BYTES).replace(b"\0", b"")
+    return b'"horizon"' in without_utf16_zeros or b'"site"' not in without_utf16_zeros
 
 
 def _is_study(path: Path) -> bool:

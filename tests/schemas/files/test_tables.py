@@ -104,6 +104,14 @@ def test_train_on_several_dates_gets_an_id_for_each(folder):
     assert legs(second)[1] == ("B", "A", "04 10:00", "04 11:00", 4)
 
 
+def test_export_that_starts_in_the_middle_of_a_run(folder):
+    rows = "T,B,,2026-03-02 00:15,4\nT,C,00:40,,\nT,A,,2026-03-03 08:00,4\nT,B,08:30,,"
+    assert [legs(run) for run in folder.events(STOPS + rows)] == [
+        [("B", "C", "02 00:15", "02 00:40", 4)],
+        [("A", "B", "03 08:00", "03 08:30", 4)],
+    ]
+
+
 def test_other_stations_are_skipped_only_when_asked(folder):
     table = STOPS + "T,A,,2026-03-02 08:00,9\nT,Far,08:20,08:25,3\nT,B,09:00,,"
     assert "row 3: station: unknown station 'Far'" in folder.mistakes(table)
@@ -115,7 +123,7 @@ def test_time_that_falls_back_is_refused_if_dated_and_doubted_if_daily(folder):
     dated = LEGS + "T,A,B,2026-03-02 08:00,2026-03-02 07:30,4"
     assert "row 2: arrives: 2026-03-02 07:30 is before" in folder.mistakes(dated)
     folder.events(LEGS + "T,A,B,08:00,07:30,4")
-    assert "row 2: arrives: is taken as the next day's, 23.5 hours after" in folder.warnings
+    assert "row 2: arrives: is taken as 23.5 hours after" in folder.warnings
 
 
 def test_orders_share_the_wagons_spelling_of_groups(folder):

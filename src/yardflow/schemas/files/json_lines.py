@@ -21,5 +21,11 @@ def read_json_lines(path: Path, text: str, findings: Findings) -> Iterator[Place
     for number, line in enumerate(text.split("\n"), start=1):
         if line := line.strip():
             place = f"{path}: line {number}"
-            with findings.catching(place):
+            try:
                 yield PlacedEvent(decode_event(line.encode()), place)
+            except InputError as error:
+                # The JSON parser counts lines too, but sees only this one.
+                mistakes = error.at(place).mistakes
+                findings.add(
+                    *(each.replace(" at line 1 column ", " at column ") for each in mistakes)
+                )

@@ -10,7 +10,8 @@ Location = Sequence[int | str]
 
 # What may be needed to finish a file that is cut off inside a list of several lines.
 _ENDINGS = ("", "\n]", "\n]}", "\n]}]", "\n]]")
-_LONGEST_SEARCHED = 100_000
+# About a second of parsing. Past it, as with many mistakes in a huge file, lines go unnamed.
+_MOST_CHARACTERS_PARSED = 2_000_000
 
 
 def value_at(document: Any, location: Location) -> Any:
@@ -27,7 +28,8 @@ class TomlLines:
     """Finds the shortest start of the file that holds the value, so it needs no second parser."""
 
     def __init__(self, text: str) -> None:
-        self._lines = text.split("\n") if len(text) <= _LONGEST_SEARCHED else []
+        self._lines = text.split("\n")
+        self._characters_left = _MOST_CHARACTERS_PARSED
         self._starts: dict[int, dict[str, Any]] = {0: {}}
 
     def line_of(self, location: Location) -> int | None:
@@ -35,7 +37,7 @@ class TomlLines:
         whole = self._start(len(self._lines))
         while location and value_at(whole, location) is None:
             location = location[:-1]
-        if not location:
+        if not location or self._characters_left < 0:
             return None
         counts = range(len(self._lines) + 1)
         return bisect_left(
@@ -49,6 +51,7 @@ class TomlLines:
                 with suppress(tomllib.TOMLDecodeError):
                     if shorter not in self._starts:
                         text = "\n".join(self._lines[:shorter]) + ending
+                        self._characters_left -= len(text)
                         self._starts[shorter] = tomllib.loads(text)
                     return self._starts[shorter]
         return {}

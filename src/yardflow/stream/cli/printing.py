@@ -81,13 +81,16 @@ def _print_empty_plan(console: Console, plan: EmptyPlan, site: Site) -> None:
     moves = sorted(plan.moves, key=lambda move: changed.isdisjoint(move.wagons))
     if moves:
         table = _table(["order", "route", "arrives"], ["wagons"])
-        for move in moves[:_MOST_ROWS]:
+        for move in sorted(moves[:_MOST_ROWS], key=lambda move: move.arrives):
             arrives = _clock(move.arrives, plan.time, site)
             _add_row(table, move.order, _route(move, plan, site), arrives, str(len(move.wagons)))
         console.print(Padding.indent(table, 2))
     if len(moves) > _MOST_ROWS:
         _print_note(console, f"and {counted(len(moves) - _MOST_ROWS, 'more move')}")
-    for notes in ([order.text for order in plan.short_orders], plan.advice):
+    shortages = [
+        f"{each.order} is {each.wagons:,} short. {each.text}" for each in plan.short_orders
+    ]
+    for notes in (shortages, plan.advice):
         for note in notes[:_MOST_NOTES]:
             _print_note(console, note)
         if len(notes) > _MOST_NOTES:

@@ -51,6 +51,7 @@ class CellReader:
         names: Names,
     ) -> None:
         self._names = names
+        self._known: dict[tuple[str, Cell], Any] = {}
         self._habits = times.habits_of(
             (cell for column in TIME_COLUMNS for cell in cells.get(column, ())), options.date_order
         )
@@ -62,6 +63,12 @@ class CellReader:
         self._digit_counts = Counter(len(as_text(cell)) for cell in cells.get("wagon", ()))
 
     def read(self, column: str, cell: Cell, warn: Callable[[str], None]) -> Any:
+        # Most cells repeat one above them.
+        if (column, cell) not in self._known:
+            self._known[column, cell] = self._read(column, cell, warn)
+        return self._known[column, cell]
+
+    def _read(self, column: str, cell: Cell, warn: Callable[[str], None]) -> Any:
         if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
             raise InputError(f"holds the spreadsheet error {cell}")
         if column in TIME_COLUMNS:

@@ -1,6 +1,6 @@
 """What turning any table into events needs: the site's clock, and somewhere to put the events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -26,16 +26,13 @@ class Conversion:
         self.start_is_used = False
         self.events: list[PlacedEvent] = []
 
-    def sound_rows(self, table: Table, *needed: str) -> Iterator[Row]:
-        """The rows with no mistake so far that have these columns filled."""
+    def require(self, table: Table, *columns: str) -> list[Row]:
+        """Report each row in which one of these is empty. Returns the rows still sound."""
         for row in table.rows:
-            if row.sound:
+            if row.sound and (empty := [column for column in columns if column not in row.values]):
                 row.sound = False
-                with self.findings.catching(row.place):
-                    row.need(*needed)
-                    row.sound = True
-            if row.sound:
-                yield row
+                self.findings.add(*(f"{row.place}: {column}: is empty" for column in empty))
+        return [row for row in table.rows if row.sound]
 
     def day_of(self, row: Row) -> date:
         """The day on which the row's times of day fall."""

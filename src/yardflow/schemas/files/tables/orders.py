@@ -9,7 +9,7 @@ _TERMS = ("order", "station", "area", "wagons", "accepts", "late_cost", "shortag
 
 def convert_orders(table: Table, conversion: Conversion) -> None:
     first_row: dict[object, int] = {}
-    for row in conversion.sound_rows(table, *table.layout.required):
+    for row in conversion.require(table, *table.layout.required):
         with conversion.findings.catching(row.place):
             time = conversion.time_of(row)
             first = first_row.setdefault((row.get("order"), time), row.number)

@@ -30,10 +30,6 @@ class Row:
     def get(self, column: str) -> Any:
         return self.values.get(column)
 
-    def need(self, *columns: str) -> None:
-        if empty := [column for column in columns if column not in self.values]:
-            raise InputError(*(f"{column}: is empty" for column in empty))
-
 
 @dataclass(frozen=True)
 class Table:

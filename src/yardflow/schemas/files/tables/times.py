@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from typing import NamedTuple
 
 from yardflow.schemas import limits
@@ -95,6 +96,7 @@ def instants(written: Written, day: date, zone: tzinfo) -> list[datetime]:
     return [with_fixed_offset(each, zone) for each in local if each.replace(tzinfo=None) == shown]
 
 
+@lru_cache(maxsize=1_024)
 def instant(written: Written, day: date, zone: tzinfo, repeated_hour: str | None) -> datetime:
     """The time on the site's clock, on `day` unless it names its own."""
     readings = instants(written, day, zone)

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from yardflow.schemas import limits
 from yardflow.schemas.errors import InputError, quote
 from yardflow.schemas.files.tables.conversion import Conversion
 from yardflow.schemas.files.tables.layouts import TRACKS
@@ -14,6 +13,8 @@ from yardflow.schemas.files.tables.sheets import MOST_ROWS
 from yardflow.schemas.files.wagon_numbers import check_digit_doubt
 
 _DESCRIPTION = ("loaded", "destination", "group", "owner", "gross_tonnes", "length_m")
+# Few enough that the event keeps within the size of a message, with every field filled.
+_WAGONS_IN_ARRIVAL = 2_000
 
 
 class _Wagon(NamedTuple):
@@ -38,7 +39,7 @@ def _wagons(table: Table, conversion: Conversion) -> list[_Wagon]:
     wagons: list[_Wagon] = []
     first_row: dict[tuple[str, datetime | None], int] = {}
     stand_ins: Counter[str] = Counter()
-    for row in conversion.sound_rows(table, "station"):
+    for row in conversion.require(table, "station"):
         with conversion.findings.catching(row.place):
             time = conversion.time_of(row)
             expected = conversion.time_in(row, "expected", time) if row.get("expected") else None
@@ -66,7 +67,7 @@ def _numbers(
             set(_DESCRIPTION) - conversion.options.default.keys()
         )
         if not is_clear_track:
-            row.need("wagon" if "wagon" in table.columns else "wagons")
+            raise InputError(f"{'wagon' if 'wagon' in table.columns else 'wagons'}: is empty")
         return []
     conversion.findings.warn(
         table.place,
@@ -106,13 +107,12 @@ def _add_arrivals(table: Table, wagons: list[_Wagon], conversion: Conversion) ->
     cuts: defaultdict[tuple[Any, ...], list[_Wagon]] = defaultdict(list)
     for wagon in wagons:
         row = wagon.row
-        with conversion.findings.catching(row.place):
-            if "loaded" in table.columns:
-                row.need("loaded")
-            cuts[row.get("station"), row.get("train"), wagon.time, wagon.expected].append(wagon)
+        if "loaded" in table.columns and row.get("loaded") is None:
+            conversion.findings.add(f"{row.place}: loaded: is empty")
+        cuts[row.get("station"), row.get("train"), wagon.time, wagon.expected].append(wagon)
     for (station, train, time, expected), cut in cuts.items():
-        for first in range(0, len(cut), limits.WAGONS_IN_EVENT // 2):
-            part = cut[first : first + limits.WAGONS_IN_EVENT // 2]
+        for first in range(0, len(cut), _WAGONS_IN_ARRIVAL):
+            part = cut[first : first + _WAGONS_IN_ARRIVAL]
             fields = {"station": station, "train": train, "wagons": list(map(_described, part))}
             event_type = "wagons_announced" if expected else "wagons_arrived"
             conversion.add(part[0].row.place, event_type, time, expected=expected, **fields)
@@ -132,7 +132,7 @@ def _add_surveys(table: Table, wagons: list[_Wagon], conversion: Conversion) -> 
     tracks: defaultdict[tuple[str, str], list[Row]] = defaultdict(list)
     # A wagon that is described may stand on no track. Of any other, the row would say nothing.
     needed = ("track",) if table.columns.isdisjoint(_DESCRIPTION) else ()
-    for row in conversion.sound_rows(table, *needed):
+    for row in conversion.require(table, *needed):
         if row.get("track"):
             tracks[row.get("station"), row.get("track")].append(row)
     for (station, track), rows in tracks.items():
