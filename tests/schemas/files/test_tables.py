@@ -36,6 +36,15 @@ def test_rows_of_different_times_are_one_survey(folder):
     assert survey.wagons == ["W1", "W2"]
 
 
+def test_empty_cell_is_not_silently_the_one_above(folder):
+    arrivals = folder.events(
+        "owner,station,track,wagon,loaded,time\nTotal,A,2,W1,no,04:00\n,A,,W2,no,"
+    )
+    assert arrivals[0].wagons[0].owner == "Total"
+    assert "row 3: track: is empty" in folder.warnings
+    assert "row 3: time: is empty, so it is 2026-03-02 06:00" in folder.warnings
+
+
 def test_column_called_wagons_may_hold_numbers_or_counts(folder):
     (survey,) = folder.events("station,track,wagons\nA,2,60000007 60000015\n")
     assert survey.wagons == ["60000007", "60000015"]

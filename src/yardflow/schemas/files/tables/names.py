@@ -48,7 +48,8 @@ class Names:
         self.stations = Spellings(site.station_by_id)
         self.tracks = {station.id: Spellings(station.tracks) for station in site.stations}
         stops = (block.to for direction in site.directions for block in direction.blocks)
-        self.destinations = Spellings([*site.station_by_id, *stops])
+        beyond = (name for direction in site.directions for name in direction.beyond)
+        self.destinations = Spellings([*site.station_by_id, *stops, *beyond])
         self.groups = Spellings()
         self.trains = Spellings()
         self.wagons = Spellings()

@@ -82,10 +82,12 @@ def _records(
             for column, (position,) in header.found.items()
             if position < len(cells) and cells[position] not in _NOTHING
         }
-        first = str(next(cell for cell in cells if cell != ""))
+        first, *others = (str(cell) for cell in cells if cell != "")
         if cells == sheet.rows[header.row_index][1]:
             continue  # The header again, atop a new page.
-        if fold(first) in _TOTALS or not _is_record(record, header.layout):
+        # Total also owns wagons, but then the row holds other words.
+        is_total = fold(first) in _TOTALS and not any(map(str.isalpha, "".join(others)))
+        if is_total or not _is_record(record, header.layout):
             findings.warn(place, f"left out as a total or a note: {quote(first)}")
         elif sheet.separator and len(cells) > width:
             findings.add(

@@ -15,6 +15,7 @@ from yardflow.schemas.files.wagon_numbers import check_digit_doubt
 _DESCRIPTION = ("loaded", "destination", "group", "owner", "gross_tonnes", "length_m")
 # Few enough that the event keeps within the size of a message, with every field filled.
 _WAGONS_IN_ARRIVAL = 2_000
+_REPEAT = "If it is that of the row above, as in merged cells, repeat it"
 
 
 class _Wagon(NamedTuple):
@@ -43,6 +44,9 @@ def _wagons(table: Table, conversion: Conversion) -> list[_Wagon]:
         with conversion.findings.catching(row.place):
             time = conversion.time_of(row)
             expected = conversion.time_in(row, "expected", time) if row.get("expected") else None
+            if "time" in table.columns and not (row.get("time") or expected):
+                taken = f"{time or conversion.start:%Y-%m-%d %H:%M}"
+                conversion.findings.warn(row.place, f"time: is empty, so it is {taken}. {_REPEAT}")
             for number in _numbers(table, row, time or expected, stand_ins, conversion):
                 visit = (number, None if table.layout is TRACKS else time)
                 if visit in first_row:
@@ -135,6 +139,8 @@ def _add_surveys(table: Table, wagons: list[_Wagon], conversion: Conversion) -> 
     for row in conversion.require(table, *needed):
         if row.get("track"):
             tracks[row.get("station"), row.get("track")].append(row)
+        else:
+            conversion.findings.warn(row.place, f"track: is empty, so it is on none. {_REPEAT}")
     for (station, track), rows in tracks.items():
         seen: list[datetime | None] = []
         for row in rows:
