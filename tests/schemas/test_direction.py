@@ -20,6 +20,7 @@ def test_a_departure_is_text_or_a_toml_time():
         ({"norm_wagons": None}, "norm_wagons is missing"),
         ({"thresholds": {"option_1": 70}}, "should not fall"),
         ({"blocks": blocks(b={"to": "a"})}, "as an earlier block does"),
+        ({"formation_minutes": 721}, "less than or equal to 720"),
         ({"formation_minutes": -1}, "greater than or equal to 0"),
         ({"blocks": blocks(b={"minutes": 0})}, "greater than 0"),
     ],

@@ -28,6 +28,7 @@ def _time_of_day(value: object) -> time:
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 _Rate = Annotated[float, Field(ge=0, le=1e12)]
 _Minutes = Annotated[float, Field(ge=0, le=_WEEK_MINUTES)]
+_FormingMinutes = Annotated[float, Field(ge=0, le=720)]
 _Norm = Annotated[int, Field(gt=0, le=_LONGEST_TRAIN)]
 _Flow = Annotated[float, Field(ge=0, le=100_000)]
 _Percent = Annotated[float, Field(ge=0, le=100)]
@@ -50,7 +51,7 @@ class Block(Settings):
 
     to: Name = Field(description="The station at its end, as wagons' destinations spell it.")
     km: float = Field(gt=0, le=20_000, description="Its length.")
-    minutes: _Minutes = Field(gt=0, description="Its running time.")
+    minutes: float = Field(gt=0, le=_WEEK_MINUTES, description="Its running time.")
     max_tonnes: float | None = Field(
         None, gt=0, description="The most that the wagons aboard may weigh here. Default: no limit."
     )
@@ -141,8 +142,8 @@ class Direction(Settings):
     max_wait_hours: float = Field(
         48, ge=1, le=720, description="Under `cheapest`, no wagon waits longer for its train."
     )
-    formation_minutes: _Minutes = Field(30, le=720, description="To form a train of one group.")
-    joining_minutes: _Minutes = Field(15, le=720, description="More, to join two groups.")
+    formation_minutes: _FormingMinutes = Field(30, description="To form a train of one group.")
+    joining_minutes: _FormingMinutes = Field(15, description="More, to join two groups.")
     arrival_minutes: _Minutes = Field(30, description="To receive a train at the section's end.")
     sorting_minutes: _Minutes = Field(20, description="To sort it there.")
     wagon_tonnes: _Tonnes = Field(70, description="Taken for a wagon of unknown weight.")

@@ -25,9 +25,8 @@ def test_it_fills_a_pickup_departure_with_district_wagons():
 
 def test_it_keeps_a_full_district_train_only_for_a_departure_that_is_near():
     soon, far = (FixedPickup(hours_to_next=16 - hour, hour_of_day=hour) for hour in (15, 0))
-    no_skip = {"thresholds": {"skip_pickup": 0}}
-    assert cheapest(situation(8, 50, FLOWS, soon, **no_skip), ahead(**no_skip)).action == "wait"
-    assert cheapest(situation(0, 70, FLOWS, far), ahead()).action == "district"
+    assert cheapest(situation(0, 56, FLOWS, soon), ahead()).action == "wait"
+    assert cheapest(situation(0, 56, FLOWS, far), ahead()).action == "district"
 
 
 def test_an_overdue_wagon_goes_in_a_short_train():

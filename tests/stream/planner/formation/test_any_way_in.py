@@ -87,8 +87,7 @@ def test_rebuilt_from_its_rows_after_every_event(seed):
 
 
 def test_a_restart_under_cheapest_does_not_flicker():
-    shift = Shift(policy="cheapest", pickup_wagons_per_day=20, thresholds={"skip_pickup": 0})
-    shift.bring(15, 8, "a")
+    shift = Shift(policy="cheapest", pickup_wagons_per_day=20)
     shift.bring(15, 50, "X")
     assert shift.plan.action == "wait"
     assert shift.plan.look_ahead["district"] == shift.plan.saving > 0
@@ -97,8 +96,7 @@ def test_a_restart_under_cheapest_does_not_flicker():
 
 
 def test_the_look_ahead_is_a_job_and_table_3_stands_in_for_it():
-    shift = Shift(policy="cheapest", pickup_wagons_per_day=20, thresholds={"skip_pickup": 0})
-    shift.bring(15, 8, "a")
+    shift = Shift(policy="cheapest", pickup_wagons_per_day=20)
     shift.bring(15, 50, "X")
     planner = Planner(shift.site)
     for each in shift.events:
