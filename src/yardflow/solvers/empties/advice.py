@@ -1,6 +1,6 @@
 """The paper's last step: which trains need how much more room to clear the carry-over."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,12 +10,12 @@ from yardflow.solvers.empties.arrays import ints
 from yardflow.solvers.empties.deadline import Deadline
 from yardflow.solvers.empties.network import Network
 from yardflow.solvers.empties.obstacles import Obstacle, Obstacles
-from yardflow.solvers.empties.routes import Moves
 from yardflow.solvers.empties.solving import solve
 from yardflow.solvers.empties.warm import WarmStart
 from yardflow.solvers.empties.wording import listed, more, name_leg
 
 _BOTTLENECKS_TRIED = 4
+_MOST_LEGS_NAMED = 3
 
 _Places = dict[int, int]
 """Places to add, by leg."""
@@ -24,51 +24,74 @@ _Places = dict[int, int]
 def advise(
     problem: Problem, plan: Plan, *, time_limit: float = 5, warm: WarmStart | None = None
 ) -> list[Advice]:
-    """Extra room that delivers more wagons: the worst bottlenecks one by one, then all at once.
+    """Extra room that delivers more wagons: at the worst bottlenecks one by one, then at all.
 
     Each piece stands alone, and its figures come from solving the problem with that room added.
     """
     deadline = Deadline(time_limit)
     obstacles = Obstacles(problem, plan)
-    advice = []
-    for places in _proposals(obstacles):
-        if deadline.passed():
+    network = obstacles.network
+    advice: list[Advice] = []
+    longest_trial = 0.0
+    for offered in _proposals(obstacles):
+        if deadline.left() <= longest_trial:
             break
-        room = _extra_room(obstacles.network, places)
-        roomier = _with_room(problem, room)
+        started = deadline.spent()
+        roomier = _with_places(network, offered)
         trial = solve(roomier, method=plan.method, time_limit=deadline.left(), warm=warm).plan
+        longest_trial = max(longest_trial, deadline.spent() - started)
+        places = _places_used(network, offered, trial)
         wagons, saving = _delivered(trial) - _delivered(plan), plan.cost - trial.cost
-        if wagons > 0 and saving > 0:
-            text = _sentence(obstacles.network, places, wagons)
+        room = _extra_room(network, places)
+        if room and wagons > 0 and saving > 0 and all(room != each.room for each in advice):
+            text = _sentence(network, places, wagons)
             advice.append(Advice(room=room, wagons=wagons, saving=saving, text=text))
     return advice
 
 
 def _proposals(obstacles: Obstacles) -> Iterator[_Places]:
+    """Sends the carry-over by the routes with the fewest full legs, as if all had room."""
     network, stock = obstacles.network, obstacles.stock
     barred = np.flatnonzero((obstacles.kinds == Obstacle.LEGS_FULL) & (obstacles.costs < 0))
     routes = obstacles.barred_routes(barred)
-    full_legs, costs = obstacles.full_legs(routes), network.costs(routes)
-    turn = np.lexsort((costs, ints(map(len, full_legs))))
+    turn = np.lexsort((network.costs(routes), ints(map(len, obstacles.full_legs(routes)))))
     room, stock.room = stock.room, np.full_like(stock.room, network.supply.sum())
-    wagons = np.zeros(len(routes), np.int64)
-    wagons[turn] = stock.load(routes[turn], network.supply[routes.lot[turn]])
+    wagons = stock.load(routes[turn], network.supply[routes.lot[turn]])
+    routes, wagons = routes[turn[wagons > 0]], wagons[wagons > 0]
 
-    def lacking(chosen: list[int]) -> _Places:
-        moves = Moves(routes[ints(chosen)], wagons[chosen])
-        excess = moves.routes.loads(moves.wagons, network.timetable.size) - room
-        legs = np.flatnonzero(excess > 0)
-        legs = legs[np.argsort(network.timetable.departs[legs], kind="stable")]
-        return {leg: int(excess[leg]) for leg in legs.tolist()}
+    waiting: Counter[tuple[int, ...]] = Counter()
+    for legs, count in zip(obstacles.full_legs(routes), wagons.tolist(), strict=True):
+        waiting[tuple(legs)] += count
+    worst_first = sorted(waiting, key=lambda legs: -waiting[legs] / len(legs))
+    singly = [dict.fromkeys(legs, waiting[legs]) for legs in worst_first[:_BOTTLENECKS_TRIED]]
+    yield from singly
 
-    carry_over = np.flatnonzero(wagons).tolist()
-    behind = defaultdict(list)
-    for route in carry_over:
-        behind[tuple(full_legs[route])].append(route)
-    worst_first = sorted(behind.values(), key=lambda chosen: costs[chosen] @ wagons[chosen])
-    yield from map(lacking, worst_first[:_BOTTLENECKS_TRIED])
-    if len(worst_first) > 1:
-        yield lacking(carry_over)
+    excess = routes.loads(wagons, network.timetable.size) - room
+    at_once = {leg: int(excess[leg]) for leg in np.flatnonzero(excess > 0).tolist()}
+    if at_once and at_once not in singly:
+        yield at_once
+
+
+def _with_places(network: Network, places: _Places) -> Problem:
+    trains = {train.id: train for train in network.problem.trains}
+    for extra in _extra_room(network, places):
+        legs = list(trains[extra.train].legs)
+        capacity = legs[extra.leg].capacity + extra.places
+        legs[extra.leg] = legs[extra.leg].model_copy(update={"capacity": capacity})
+        trains[extra.train] = trains[extra.train].model_copy(update={"legs": legs})
+    return network.problem.model_copy(update={"trains": list(trains.values())})
+
+
+def _places_used(network: Network, offered: _Places, trial: Plan) -> _Places:
+    """In order of departure."""
+    timetable = network.timetable
+    aboard: Counter[tuple[str, int]] = Counter()
+    for move in trial.moves:
+        for step in move.route:
+            aboard[step.train, step.leg] += move.wagons
+    legs = sorted(offered, key=lambda leg: timetable.departs[leg])
+    over = {leg: aboard[timetable.steps[leg]] - int(timetable.capacity[leg]) for leg in legs}
+    return {leg: places for leg, places in over.items() if places > 0}
 
 
 def _extra_room(network: Network, places: _Places) -> list[ExtraRoom]:
@@ -79,26 +102,19 @@ def _extra_room(network: Network, places: _Places) -> list[ExtraRoom]:
     ]
 
 
-def _with_room(problem: Problem, room: list[ExtraRoom]) -> Problem:
-    trains = {train.id: train for train in problem.trains}
-    for extra in room:
-        legs = list(trains[extra.train].legs)
-        capacity = legs[extra.leg].capacity + extra.places
-        legs[extra.leg] = legs[extra.leg].model_copy(update={"capacity": capacity})
-        trains[extra.train] = trains[extra.train].model_copy(update={"legs": legs})
-    return problem.model_copy(update={"trains": list(trains.values())})
-
-
 def _delivered(plan: Plan) -> int:
     return sum(move.wagons for move in plan.moves)
 
 
 def _sentence(network: Network, places: _Places, wagons: int) -> str:
     total = sum(places.values())
-    if len(places) > 3:
-        room = f"{more(total, 'place')} on {len(places)} legs"
-    else:
-        room = listed(
-            [f"{more(n, 'place')} on {name_leg(network, at)}" for at, n in places.items()]
+    if len(places) > _MOST_LEGS_NAMED:
+        most = max(places, key=places.__getitem__)
+        room = (
+            f"{more(total, 'place')} on {len(places)} legs, "
+            f"{places[most]} of them on {name_leg(network, most)},"
         )
+    else:
+        each = [f"{more(n, 'place')} on {name_leg(network, leg)}" for leg, n in places.items()]
+        room = listed(each)
     return f"{room} {'delivers' if total == 1 else 'deliver'} {more(wagons, 'wagon')}"

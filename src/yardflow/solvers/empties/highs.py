@@ -34,7 +34,7 @@ class Programme:
     """Minimises the columns' cost, each at least 0, with each row's sum at most its limit."""
 
     def __init__(self, constant: float) -> None:
-        self._highs = highspy.Highs()
+        self._highs, self._constant = highspy.Highs(), constant
         self._set(output_flag=False, presolve="off", simplex_scale_strategy=0)
         self._highs.changeObjectiveOffset(constant)
 
@@ -72,6 +72,8 @@ class Programme:
 
     def basis(self) -> tuple[Flags, Flags]:
         """Which columns, and which rows' slacks, are basic."""
+        if not self._highs.getNumCol():
+            return np.zeros(0, bool), np.ones(self.row_count, bool)
         basic = self._highs.getBasicVariables()[1]
         columns, rows = np.zeros(self._highs.getNumCol(), bool), np.zeros(self.row_count, bool)
         columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
@@ -89,6 +91,8 @@ class Programme:
     def solve(self, deadline: Deadline, *, primal: bool) -> LinearSolution | None:
         """The optimum, from the last basis. None when the time runs out."""
         highs = self._highs
+        if not highs.getNumCol():
+            return LinearSolution(self._constant, np.zeros(0), np.zeros(self.row_count), 0)
         # HiGHS counts a linear programme's time limit from its very first solve.
         self._set(
             simplex_strategy=_PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX,
