@@ -21,13 +21,13 @@ class ReplayHost:
         self.owners = {}
         self.trouble = None
         self.lag = {}
-        self._version = 0
+        self.changes = 0
 
     def take(self, *events):
         for event in events:
             self.replays[event.site].take(event)
             self.metrics.count_event(event.site, event.type)
-            self._version += 1
+            self.changes += 1
         return self
 
     def not_ready_because(self):
@@ -43,7 +43,7 @@ class ReplayHost:
         return self.planner(site_id).latest_event
 
     def version(self, site_id):
-        return self._version
+        return self.changes
 
     def consumer_lag(self):
         return self.lag

@@ -11,6 +11,9 @@ from tests.support.hosts import TOKEN, ReplayHost, serving
 from tests.support.kafka import eventually
 from tests.support.programs import need
 from yardflow.schemas.site import Site
+from yardflow.stream.simulation.works.scenario import Conditions
+from yardflow.stream.simulation.works.trial import drive
+from yardflow.stream.simulation.works.world import Works
 from yardflow.stream.web.access import Access
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -151,8 +154,30 @@ async def test_the_empty_plan_shows_room_changes_causes_and_advice(page):
         await expect(page.locator(".diagram .leg.full")).to_have_text(
             "T1: A 08:00 → B 08:30, 6 of 6"
         )
-        await button(page, "T1").click()
+        await button(page.locator("#empties"), "T1").click()
         await expect(page.locator("#sheet tbody tr")).to_have_count(6)
+
+
+async def test_a_works_page_kept_open_equals_a_fresh_one_and_can_show_one_station(browser, page):
+    works = Works(conditions=Conditions(stations=6, groups=3, wagons_a_day=60, legs_a_day=120))
+    host = ReplayHost(works.site)
+    async with serving(host) as url:
+        await page.goto(url)
+        for _ in drive(works, host.replays["works"], minutes=600, plan_every=120):
+            revision = host.planner("works").board.empty_plan.revision
+            host.changes += 1
+            await expect(page.locator("#empties > .heading")).to_contain_text(
+                f"revision {revision},"
+            )
+        fresh = await browser.new_page()
+        await fresh.goto(url)
+        await expect(fresh.locator("#empties")).to_contain_text(f"revision {revision},")
+        await expect(page.locator("main")).to_have_text(await fresh.text_content("main"))
+        await fresh.close()
+        legs = page.locator("#empties .ride")
+        await expect(legs.filter(has_not_text="S01")).not_to_have_count(0)
+        await page.get_by_label("Which trains to show").select_option("S01")
+        await expect(legs.filter(has_not_text="S01")).to_have_count(0)
 
 
 async def test_names_stay_text(page):

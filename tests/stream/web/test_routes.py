@@ -116,7 +116,7 @@ async def test_a_plan_that_no_longer_stands_is_a_conflict(host, url):
     assert await ask(url + DECISIONS) == (200, [])
 
 
-@pytest.mark.parametrize("fields", [{"type": "tick"}, {"by": " "}, {"by": "a\nb"}, {"plan": 7}])
+@pytest.mark.parametrize("fields", [{"type": "tick"}, {"by": " "}, {"by": "a\nb"}, {"plan": None}])
 async def test_a_bad_field_is_named(host, url, fields):
     status, body = await decide(url, acceptance(host, **fields))
     assert (status, body["error"].partition(":")[0]) == (400, *fields)

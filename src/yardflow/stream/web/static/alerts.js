@@ -8,17 +8,26 @@ const SEVERITIES = ["critical", "warning", "info"];
 
 export function alerts({ view, now }) {
   const gravity = (alert) => SEVERITIES.indexOf(alert.severity);
-  const standing = [...view.alerts].sort((a, b) => gravity(a) - gravity(b) || millis(b.time) - millis(a.time));
+  const standing = [...view.alerts].sort(
+    (a, b) => gravity(a) - gravity(b) || millis(b.time) - millis(a.time),
+  );
   const entry = ({ severity, kind, time, text }) =>
     html(
       "li",
       { class: severity },
-      html("span.sign", { role: "img", "aria-label": severity, title: severity }, severity === "info" ? "i" : "!"),
+      html(
+        "span.sign",
+        { role: "img", "aria-label": severity, title: severity },
+        severity === "info" ? "i" : "!",
+      ),
       html("b", sentence(kind)),
       html("time", when(time, now)),
       html("p", text),
     );
-  return [heading("Alerts", tally(standing.length)), list("Alerts", standing.map(entry), "No alert stands.")];
+  return [
+    heading("Alerts", tally(standing.length)),
+    list("Alerts", standing.map(entry), "No alert stands."),
+  ];
 }
 
 export function decisions({ view, now }) {

@@ -21,7 +21,15 @@ const substance = (plan) => JSON.stringify([plan.status, plan.action, plan.wagon
 export function askToConfirm(state, key, type) {
   const plan = planFor(state, key, type);
   if (!plan) return;
-  asking = { site: state.view.site.id, key, type, plan, trouble: "", pausedUntil: 0, sending: false };
+  asking = {
+    site: state.view.site.id,
+    key,
+    type,
+    plan,
+    trouble: "",
+    pausedUntil: 0,
+    sending: false,
+  };
   form.elements.by.value = personOnDuty.get();
   form.elements.reason.value = form.elements.token.value = "";
   askForToken(!token.get() && state.status.decisions);

@@ -58,19 +58,20 @@ export async function watch(wantedSite, report) {
     let news;
     try {
       sites ??= await (await request("page/sites", READ_TIMEOUT_MS)).json();
-      const site = sites.find(({ id }) => id === wantedSite) ?? (wantedSite ? { id: wantedSite } : sites[0]);
+      const site =
+        sites.find(({ id }) => id === wantedSite) ?? (wantedSite ? { id: wantedSite } : sites[0]);
       const response = await request(`page/sites/${encodeURIComponent(site.id)}`, READ_TIMEOUT_MS, {
         headers: version ? { "If-None-Match": version } : {},
       });
       news = { failure: null, status: JSON.parse(response.headers.get("Yardflow-Status")) };
       if (response.ok) news.view = await response.json();
       version = response.headers.get("ETag");
-      report({ sites, ...news });
     } catch (failure) {
-      // A fault in drawing lands here too, and so shows as stale data and not as a frozen page.
-      report({ sites, failure });
-      sites = version = undefined;
+      news = { failure };
     }
+    report({ sites, ...news });
+    // The worker that answers next may have other site files.
+    if (news.failure) sites = version = undefined;
     await new Promise((resume) => setTimeout(resume, POLL_MS));
   }
 }

@@ -9,7 +9,10 @@ export function directions({ view, now }) {
   if (!view.directions.length) return null;
   return [
     heading("Directions"),
-    html("div.directions", view.directions.map((direction) => card(direction, now))),
+    html(
+      "div.directions",
+      view.directions.map((direction) => card(direction, now)),
+    ),
     zoneKey(),
   ];
 }
@@ -19,13 +22,15 @@ function card(direction, now) {
   const [n1, n2] = plan ? [plan.n1, plan.n2] : [0, 0];
   const ahead = millis(pickup) - now;
   const untilPickup = ahead >= 0 ? `in ${span(ahead)}` : `${span(-ahead)} overdue`;
-  const [soonest] = Object.entries(plan?.action === "wait" ? plan.expected_full : {})
-    .filter(([, time]) => time && millis(time) > now)
-    .sort(([, a], [, b]) => millis(a) - millis(b));
   return html(
     "article.card.direction",
     { "data-key": id },
-    html("div.heading", html("h3", id), html("span.muted", `from ${direction.station}`), advice(plan)),
+    html(
+      "div.heading",
+      html("h3", id),
+      html("span.muted", `from ${direction.station}`),
+      advice(plan),
+    ),
     html(
       "div.figures",
       gauge("N1", "pickup", n1, norms.pickup),
@@ -33,16 +38,14 @@ function card(direction, now) {
       gauge("N1 + N2", "", n1 + n2, norms.mixed),
       html(
         "dl",
-        fact("Next pickup", pickup ? [html("b", when(pickup, now)), `, ${untilPickup}`] : "none fixed"),
-        soonest && fact(`${sentence(soonest[0])} train full`, `about ${when(soonest[1], now)}`),
+        html("dt", "Next pickup departure"),
+        html("dd", pickup ? [html("b", when(pickup, now)), `, ${untilPickup}`] : "none fixed"),
       ),
     ),
     zoneMap(direction, n1, n2),
     plan?.action === "wait" && html("p.note", plan.reason),
   );
 }
-
-const fact = (name, value) => html("div", html("dt", name), html("dd", value));
 
 function advice(plan) {
   if (!plan) return tag("No plan yet");

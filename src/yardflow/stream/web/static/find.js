@@ -12,7 +12,9 @@ const plain = (number) => number.replace(/[\s-]/g, "").toLowerCase();
 export function matches(view, query) {
   const wanted = plain(query);
   if (!wanted) return new Set();
-  const numbers = [...view.wagons.keys(), ...view.planned.keys()].filter((n) => plain(n).includes(wanted));
+  const numbers = [...view.wagons.keys(), ...view.planned.keys()].filter((n) =>
+    plain(n).includes(wanted),
+  );
   return new Set([...numbers.filter((number) => plain(number) === wanted), ...numbers]);
 }
 

@@ -12,7 +12,11 @@ export function useTimeZone(timeZone) {
       return new Intl.DateTimeFormat("en-GB", { ...options, timeZone });
     } catch {
       // A zone newer than the browser: times then say that they are in UTC.
-      return new Intl.DateTimeFormat("en-GB", { ...options, timeZone: "UTC", timeZoneName: "short" });
+      return new Intl.DateTimeFormat("en-GB", {
+        ...options,
+        timeZone: "UTC",
+        timeZoneName: "short",
+      });
     }
   };
   formats = {

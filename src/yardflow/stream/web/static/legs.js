@@ -10,7 +10,15 @@ export function legsOf(view) {
   for (const [train, schedule] of view.trains) {
     schedule.forEach(([from, to, departs, arrives, capacity], position) => {
       const times = { departs: departs * 1000, arrives: arrives * 1000 };
-      legs.set(`${position} ${train}`, { train, from, to, ...times, capacity, wagons: 0, orders: new Set() });
+      legs.set(`${position} ${train}`, {
+        train,
+        from,
+        to,
+        ...times,
+        capacity,
+        wagons: 0,
+        orders: new Set(),
+      });
     });
   }
   for (const { order, wagons, route } of view.empty_plan.moves) {
@@ -33,10 +41,17 @@ export function legTable(legs, now) {
   const continues = (at) => legs[at].train === legs[at - 1]?.train;
   const row = ({ train, from, to, departs, wagons, capacity, orders }, at) => [
     !continues(at) &&
-      html("button.plain", { "data-key": train, "data-action": "sheet", "data-sheet": "train", "data-id": train }, train),
+      html(
+        "button.plain",
+        { "data-key": train, "data-action": "sheet", "data-sheet": "train", "data-id": train },
+        train,
+      ),
     html("span.unbroken", when(departs, now)),
     [`${from} → ${to}`, html("small", `for ${some([...orders], 3)}`)],
-    [html("span.unbroken", wagons >= capacity && html("b", "full "), `${wagons} / ${capacity}`), bar(wagons, capacity)],
+    [
+      html("span.unbroken", wagons >= capacity && html("b", "full "), `${wagons} / ${capacity}`),
+      bar(wagons, capacity),
+    ],
   ];
   return table(["Train", "Departs", "Leg", ">Room used"], legs.map(row), (at) => ({
     class: continues(at) ? "ride continued" : "ride",

@@ -30,13 +30,15 @@ const state = {
   sheet: null,
   diagramHours: null,
   station: "",
+  halfDrawn: false,
 };
 let drawn = null;
 
 function receive({ sites, view, status, failure }) {
   state.sites = sites ?? state.sites;
   state.failure = failure;
-  if (status) Object.assign(state, { status, heardAt: Date.now(), now: status.now && millis(status.now) });
+  if (status)
+    Object.assign(state, { status, heardAt: Date.now(), now: status.now && millis(status.now) });
   if (view) {
     useTimeZone(view.site.timezone);
     state.view = indexWagons(view);
@@ -48,15 +50,34 @@ function draw() {
   const locked = state.failure?.status === 401;
   state.condition = locked ? { kind: "waiting", label: "Locked" } : condition(state);
   state.frozen = ["lost", "stale"].includes(state.condition.kind);
+  document.body.classList.toggle("frozen", state.frozen);
   drawFrame(locked);
   if (!state.view) return;
   refreshConfirm(state);
-  const { view, frozen, query, diagramHours, station } = state;
-  const inputs = [view, Math.floor(state.now / MINUTE), state.condition.kind, query, state.sheet, diagramHours, station];
+  const { view, query, diagramHours, station } = state;
+  const inputs = [
+    view,
+    Math.floor(state.now / MINUTE),
+    state.condition.kind,
+    query,
+    state.sheet,
+    diagramHours,
+    station,
+  ];
   if (drawn?.every((input, position) => input === inputs[position])) return;
   drawn = inputs;
-  state.found = matches(view, query);
-  document.body.classList.toggle("frozen", frozen);
+  try {
+    drawSections();
+    state.halfDrawn = false;
+  } catch (fault) {
+    // A page left half drawn must not go on calling itself live.
+    state.halfDrawn = true;
+    reportError(fault);
+  }
+}
+
+function drawSections() {
+  state.found = matches(state.view, state.query);
   for (const [id, section] of Object.entries(SECTIONS)) {
     show(byId(id), section(state));
     const link = document.querySelector(`nav [href="#${id}"]`);
@@ -69,21 +90,34 @@ function draw() {
 function drawFrame(locked) {
   const { view, sites } = state;
   const open = view ? [...openPlans(view).values()] : [];
-  const title = [state.condition.title, open.length > 0 && `(${open.length})`, view?.site.name ?? "yardflow"];
+  const title = [
+    state.condition.title,
+    open.length > 0 && `(${open.length})`,
+    view?.site.name ?? "yardflow",
+  ];
   document.title = title.filter(Boolean).join(" ");
   document.querySelector("main").hidden = locked || !view;
   document.querySelector("nav").hidden = document.querySelector(".find").hidden = locked || !view;
   byId("sign-in").hidden = !locked;
-  show(byId("sign-in-cause"), locked && (token.get() ? "That token was refused." : `${sentence(state.failure.message)}.`));
+  show(
+    byId("sign-in-cause"),
+    locked && (token.get() ? "That token was refused." : `${sentence(state.failure.message)}.`),
+  );
   show(byId("site-name"), view?.site.name ?? "yardflow");
   show(byId("open-plans"), tally(open.length));
   show(byId("open-alerts"), tally(view?.alerts.length));
   show(byId("clock"), siteClock(state));
   show(byId("link"), linkSign(state.condition));
   show(byId("banner"), banner(state.condition));
-  show(byId("announcer"), open.filter((plan) => plan.direction).map((plan) => `${summary(plan)}. `));
+  show(
+    byId("announcer"),
+    open.filter((plan) => plan.direction).map((plan) => `${summary(plan)}. `),
+  );
   const chosen = wantedSite ?? sites[0]?.id;
-  show(byId("site-choice"), sites.map(({ id, name }) => html("option", { value: id, selected: id === chosen }, name)));
+  show(
+    byId("site-choice"),
+    sites.map(({ id, name }) => html("option", { value: id, selected: id === chosen }, name)),
+  );
   byId("site-choice").hidden = sites.length < 2;
   byId("site-name").classList.toggle("unseen", sites.length > 1);
 }
@@ -123,7 +157,9 @@ byId("empties").addEventListener("change", ({ target }) => {
   draw();
 });
 for (const type of ["pointerover", "focusin"]) {
-  byId("empties").addEventListener(type, ({ target }) => pointOutTrain(target.closest("[data-train]")?.dataset.train));
+  byId("empties").addEventListener(type, ({ target }) =>
+    pointOutTrain(target.closest("[data-train]")?.dataset.train),
+  );
 }
 byId("find").addEventListener("input", ({ target }) => {
   state.query = target.value;

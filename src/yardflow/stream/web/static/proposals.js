@@ -36,7 +36,9 @@ export function summary(plan) {
 
 export function proposals(state) {
   const open = openPlans(state.view);
-  const accepted = state.view.directions.filter(({ plan }) => isTrain(plan) && plan.status === "accepted");
+  const accepted = state.view.directions.filter(
+    ({ plan }) => isTrain(plan) && plan.status === "accepted",
+  );
   return [
     heading("Needs a decision", tally(open.size)),
     open.size === 0 && html("p.card.quiet", "Nothing needs a decision now."),
@@ -72,12 +74,20 @@ function consistStrip(plan) {
   const group = ({ station, set_out: wagons }) =>
     html(
       "li",
-      { style: `flex-grow: ${wagons.length}`, title: `${count(wagons.length, "wagon")} for ${station}` },
+      {
+        style: `flex-grow: ${wagons.length}`,
+        title: `${count(wagons.length, "wagon")} for ${station}`,
+      },
       html("b", wagons.length),
       html("span", station),
     );
   const locomotive = html("li.locomotive", { "aria-label": "Locomotive" }, html("b"));
-  return html("ol.consist", { "aria-label": "Wagons by where they are set out" }, locomotive, stops.map(group));
+  return html(
+    "ol.consist",
+    { "aria-label": "Wagons by where they are set out" },
+    locomotive,
+    stops.map(group),
+  );
 }
 
 function costs(plan) {
@@ -98,8 +108,13 @@ function costs(plan) {
   ]);
   return [
     saving(plan),
-    Object.keys(plan.look_ahead).length > 0 && html("p.note", "The saving counts wagons still to come. The costs below do not."),
-    html("ul.costs", { "aria-label": `Cost of each alternative, in ${plan.currency}` }, priced.map(row)),
+    Object.keys(plan.look_ahead).length > 0 &&
+      html("p.note", "The saving counts wagons still to come. The costs below do not."),
+    html(
+      "ul.costs",
+      { "aria-label": `Cost of each alternative, in ${plan.currency}` },
+      priced.map(row),
+    ),
     html(
       "details",
       html("summary", `Cost by part, ${plan.currency}`),
@@ -124,15 +139,26 @@ function emptiesCard(key, plan, state) {
   return html(
     "article.card.proposal.brief",
     { "data-key": key },
-    html("div", html("h3", `Send ${summary(plan)}`), html("p.muted", left.filter(Boolean).join(" · "))),
-    html("div.buttons", decisionButtons(key, plan, state), html("a.button", { href: "#empties" }, "See moves")),
+    html(
+      "div",
+      html("h3", `Send ${summary(plan)}`),
+      html("p.muted", left.filter(Boolean).join(" · ")),
+    ),
+    html(
+      "div.buttons",
+      decisionButtons(key, plan, state),
+      html("a.button", { href: "#empties" }, "See moves"),
+    ),
     !state.view.directions.length && nextToLeave(state),
   );
 }
 
 function nextToLeave({ view, now }) {
   const legs = legsOf(view).filter((leg) => leg.wagons && leg.departs >= now);
-  return legs.length > 0 && html("div.next", html("p.note", "Next to leave"), legTable(legs.slice(0, 3), now));
+  return (
+    legs.length > 0 &&
+    html("div.next", html("p.note", "Next to leave"), legTable(legs.slice(0, 3), now))
+  );
 }
 
 function acceptedCard(plan, state) {
@@ -140,7 +166,11 @@ function acceptedCard(plan, state) {
   return html(
     "article.card.proposal.brief.accepted",
     { "data-key": `accepted:${plan.direction}` },
-    html("div", html("h3", summary(plan)), html("p.muted", "The consist is fixed until the train departs.")),
+    html(
+      "div",
+      html("h3", summary(plan)),
+      html("p.muted", "The consist is fixed until the train departs."),
+    ),
     html("div.buttons", tag("✓ Accepted", "good"), consistButton(plan), reject),
   );
 }
@@ -150,8 +180,15 @@ function decisionButtons(key, plan, { frozen }) {
     const data = { "data-action": "decide", "data-type": type, "data-plan": key };
     return html(selector, { ...data, disabled: frozen, "aria-description": summary(plan) }, label);
   };
-  return [button("button.primary", "plan_accepted", "Accept"), button("button", "plan_rejected", "Reject")];
+  return [
+    button("button.primary", "plan_accepted", "Accept"),
+    button("button", "plan_rejected", "Reject"),
+  ];
 }
 
 const consistButton = (plan) =>
-  html("button", { "data-action": "sheet", "data-sheet": "consist", "data-id": plan.direction }, "Consist list");
+  html(
+    "button",
+    { "data-action": "sheet", "data-sheet": "consist", "data-id": plan.direction },
+    "Consist list",
+  );

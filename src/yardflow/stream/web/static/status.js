@@ -7,22 +7,25 @@ import { clock, count, day, millis, sentence, span, when } from "./format.js";
 const GRACE_MS = 1500;
 const BEHIND_EVENTS = 500;
 
+const notLive = (text) => ({ kind: "stale", label: "Not live", title: "Not up to date.", text });
+
 /** `{ kind, label, title, text }`. The kinds `lost` and `stale` stop decisions. */
-export function condition({ view, status, failure, heardAt, now }) {
+export function condition({ view, status, failure, heardAt, now, halfDrawn }) {
   const asOf = view && now ? ` This is the yard as it was at ${when(now, now)}.` : "";
   const quietFor = Date.now() - heardAt;
-  if (quietFor > GRACE_MS && failure?.status) {
-    const text = `${sentence(failure.message)}.${asOf}`;
-    return { kind: "stale", label: "Not live", title: "Not up to date.", text };
-  }
+  if (quietFor > GRACE_MS && failure?.status)
+    return notLive(`${sentence(failure.message)}.${asOf}`);
   if (quietFor > (failure ? GRACE_MS : 2 * GRACE_MS)) {
-    return { kind: "lost", label: "Offline", title: "Connection lost.", text: `Trying again.${asOf}` };
+    return {
+      kind: "lost",
+      label: "Offline",
+      title: "Connection lost.",
+      text: `Trying again.${asOf}`,
+    };
   }
   if (!view) return { kind: "waiting", label: "Connecting" };
-  if (status.trouble) {
-    const text = `The worker is taking in no events: ${status.trouble}.`;
-    return { kind: "stale", label: "Not live", title: "Not up to date.", text };
-  }
+  if (halfDrawn) return notLive("The page could not be drawn. Load it again.");
+  if (status.trouble) return notLive(`The worker is taking in no events: ${status.trouble}.`);
   if (status.lag > BEHIND_EVENTS) {
     const text = `The worker has ${count(status.lag, "event")} still to take in.`;
     return { kind: "doubtful", label: "Behind", title: "Catching up.", text };

@@ -28,7 +28,8 @@ export function yard(state) {
   // A station with no tracks needs one line, and no heading of its own.
   const sorting = [...stations].filter(([, tracks]) => tracks.length > 1);
   const others = [...stations.values()].filter((tracks) => tracks.length === 1).flat();
-  const sortingLine = (track) => (track.name || track.wagons.length > 0) && line(track, track.name, state);
+  const sortingLine = (track) =>
+    (track.name || track.wagons.length > 0) && line(track, track.name, state);
   return [
     heading("Yard", html("span.muted", count(view.wagons.size, "wagon")), key(view)),
     sorting.map(([id, tracks]) => html("div.card.tracks", html("h3", id), tracks.map(sortingLine))),
@@ -53,25 +54,39 @@ function key(view) {
 
 function line(track, label, state) {
   const { wagons, capacity } = track;
-  const drawn = wagons.slice(0, MOST_DRAWN).map((wagon) => [wagon.number, look(wagon, state), figure(wagon, state)]);
+  const drawn = wagons
+    .slice(0, MOST_DRAWN)
+    .map((wagon) => [wagon.number, look(wagon, state), figure(wagon, state)]);
   const oldest = wagons.reduce((since, wagon) => Math.min(since, wagon.since), Infinity);
   const opens = { "data-action": "sheet", "data-sheet": "track", "data-id": trackId(track) };
-  const draw = ([number, kind, hours]) => html("i.wagon", { class: kind, "data-wagon": number }, hours);
-  const more = wagons.length > drawn.length && html("span.more", `and ${whole(wagons.length - drawn.length)} more`);
+  const draw = ([number, kind, hours]) =>
+    html("i.wagon", { class: kind, "data-wagon": number }, hours);
+  const more =
+    wagons.length > drawn.length &&
+    html("span.more", `and ${whole(wagons.length - drawn.length)} more`);
   return html(
     "div.track",
-    { "data-key": trackId(track), class: [track.closed && "closed", !track.name && "loose"].filter(Boolean).join(" ") },
+    {
+      "data-key": trackId(track),
+      class: [track.closed && "closed", !track.name && "loose"].filter(Boolean).join(" "),
+    },
     html(
       "button.label",
       { ...opens, "aria-description": `${count(wagons.length, "wagon")}. Opens their list.` },
       html("b", label ?? "Not on a track"),
-      track.closed ? tag("Closed", "bad") : track.use && html("small", { title: track.use }, track.use),
+      track.closed
+        ? tag("Closed", "bad")
+        : track.use && html("small", { title: track.use }, track.use),
     ),
-    lazy(html("div.rails", { ...opens, "aria-hidden": "true" }), [drawn, wagons.length], () => [drawn.map(draw), more]),
+    lazy(html("div.rails", { ...opens, "aria-hidden": "true" }), [drawn, wagons.length], () => [
+      drawn.map(draw),
+      more,
+    ]),
     html(
       "div.count",
       html("span", html("b", wagons.length), capacity && html("span.muted", ` / ${capacity}`)),
-      wagons.length > 0 && html("small", { title: "The longest that a wagon has stood" }, span(state.now - oldest)),
+      wagons.length > 0 &&
+        html("small", { title: "The longest that a wagon has stood" }, span(state.now - oldest)),
     ),
   );
 }

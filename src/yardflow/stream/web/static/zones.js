@@ -21,11 +21,19 @@ const y = (percent) => TOP + SIDE - (SIDE * Math.min(percent, EDGE)) / EDGE;
 
 function zone(label, kind, corners, [across, up]) {
   const points = corners.map(([n1, n2]) => `${x(n1)},${y(n2)}`).join(" ");
-  return [svg("polygon", { class: kind, points }), svg("text.name", { x: x(across), y: y(up) + 3.5 }, label)];
+  return [
+    svg("polygon", { class: kind, points }),
+    svg("text.name", { x: x(across), y: y(up) + 3.5 }, label),
+  ];
 }
 
 function box(label, kind, [left, right], [low, high]) {
-  const corners = [[left, low], [right, low], [right, high], [left, high]];
+  const corners = [
+    [left, low],
+    [right, low],
+    [right, high],
+    [left, high],
+  ];
   return zone(label, kind, corners, [(left + right) / 2, (low + high) / 2]);
 }
 
@@ -33,18 +41,28 @@ export function zoneMap({ norms, thresholds, plan }, n1, n2) {
   const limits = [0, thresholds.option_1, thresholds.option_2, thresholds.option_3, 100];
   const bands = ["waits", "either", "goes", "goes"].map((kind, band) => {
     const [left, right] = limits.slice(band);
-    const corners = [[left, 0], [right, 0], [right, 100], [left, 100]];
+    const corners = [
+      [left, 0],
+      [right, 0],
+      [right, 100],
+      [left, 100],
+    ];
     const label = band === 0 ? [0.72 * right, 94] : [(left + right) / 2, 90];
     return right > left && zone(band + 1, kind, corners, label);
   });
   // Drawn over the bands: where N1 + N2 is short of a mixed train.
   const [reach, height] = [norms.pickup, norms.district].map((norm) => (100 * norms.mixed) / norm);
-  const short = [[0, 0], [Math.min(reach, 100), 0]];
+  const short = [
+    [0, 0],
+    [Math.min(reach, 100), 0],
+  ];
   if (reach > 100) short.push([100, Math.min(100, height * (1 - 100 / reach))]);
   if (height > 100) short.push([Math.min(100, reach * (1 - 100 / height)), 100]);
   short.push([0, Math.min(height, 100)]);
   const [across, up] = [x((100 * n1) / norms.pickup), y((100 * n2) / norms.district)];
-  const where = plan?.option ? `option ${plan.option}: ${OPTIONS[plan.option - 1]}` : "no option of Table 3";
+  const where = plan?.option
+    ? `option ${plan.option}: ${OPTIONS[plan.option - 1]}`
+    : "no option of Table 3";
   const wagons = (norm, percent) => Math.round((norm * percent) / 100);
   return svg(
     "svg.zones",
@@ -57,7 +75,8 @@ export function zoneMap({ norms, thresholds, plan }, n1, n2) {
     box(6, "waits", [100, EDGE], [thresholds.option_5, EDGE]),
     [0, 50, 100].map((percent) => [
       svg("text", { x: x(percent), y: y(0) + 13 }, wagons(norms.pickup, percent)),
-      percent > 0 && svg("text.up", { x: LEFT - 5, y: y(percent) + 3.5 }, wagons(norms.district, percent)),
+      percent > 0 &&
+        svg("text.up", { x: LEFT - 5, y: y(percent) + 3.5 }, wagons(norms.district, percent)),
     ]),
     svg("text.axis", { x: x(EDGE) - 5, y: y(0) + 13 }, "N1"),
     svg("text.axis.up", { x: LEFT - 5, y: TOP + 8 }, "N2"),
