@@ -27,13 +27,13 @@ TOTAL, COLD = "Event to revised plan", "Baseline: the same solve, cold"
 
 @contextmanager
 def timed(spent: dict[str, float], part: str) -> Iterator[None]:
-    began = time.perf_counter()
+    began = time.process_time()
     yield
-    spent[part] = spent.get(part, 0) + time.perf_counter() - began
+    spent[part] = spent.get(part, 0) + time.process_time() - began
 
 
 def take(planner: Planner, event: Event, cold: bool) -> tuple[dict[str, float], EmptyPlan | None]:
-    """The seconds spent on each part, and the revision if there is one."""
+    """The CPU seconds spent on each part, and the revision if there is one."""
     spent: dict[str, float] = {}
     with timed(spent, "Apply and review (event loop)"):
         planner.apply(event)

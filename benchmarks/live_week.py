@@ -1,6 +1,6 @@
 """A simulated week at works scale through the live planner, three ways on the same events.
 
-python -m benchmarks.live_week [--days 7] [--every 15] [--seed 1] [--known 0.7]
+python -m benchmarks.live_week [--days 7] [--every 30] [--seed 1] [--known 0.7]
 """
 
 import argparse
@@ -13,7 +13,7 @@ from yardflow.stream.simulation.works.world import Works
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=7)
-    parser.add_argument("--every", type=int, default=15, help="minutes between live plans")
+    parser.add_argument("--every", type=int, default=30, help="minutes between live plans")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--known",

@@ -42,7 +42,7 @@ class EmptiesSettings(Settings):
         10, gt=0, le=600, description="A solve returns its best plan so far after this long."
     )
     advice_seconds: float = Field(
-        0.5, ge=0, le=600, description="Time for finding where more room would help. 0: no advice."
+        0.25, ge=0, le=600, description="Time for finding where more room would help. 0: no advice."
     )
     shortage_cost: float = Field(
         1_000,

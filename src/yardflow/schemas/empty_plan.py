@@ -27,9 +27,7 @@ class WagonMove(Record):
     wagons: list[str] = Field(description="Their numbers.")
     route: list[Ride] = Field(description="Empty when the wagons stand at the order's station.")
     arrives: Time = Field(description="When they are at the order's station.")
-    pinned: bool = Field(
-        False, description="In place, on its last train, accepted or about to leave."
-    )
+    pinned: bool = Field(False, description="In place, on a train, accepted or about to leave.")
     accepted: bool = Field(False, description="Part of a plan that a supervisor accepted.")
 
 

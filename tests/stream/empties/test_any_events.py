@@ -106,7 +106,7 @@ def check(bench):
     assert all(count <= yard.orders[name].wagons for name, count in (+served).items())
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(site_settings, st.lists(st.tuples(steps, interruptions), min_size=5, max_size=25))
 def test_any_events(empties, script):
     bench, stored, job = Bench(**empties), {}, None

@@ -26,6 +26,20 @@ def test_a_move_not_yet_pinned_gives_way(booked):
     assert booked.moves == {("urgent", "U"): 2}
 
 
+def test_a_wagon_under_way_keeps_its_order_until_it_changes_trains(bench):
+    bench.train("T1", "AB", 60)
+    bench.train("T2", "BC", 600)
+    bench.order("O", "C", 1)
+    bench.arrive("A", "x")
+    bench.depart("A", "T1", "x", 60)
+    bench.arrive("C", "y")
+    assert (bench.moves, bench.plan.undistributed) == ({("O", "T1", "T2"): 1}, ["y"])
+    bench.send("wagons_held", wagons=["y"])
+    bench.train("sooner", "BC", 200)
+    bench.arrive("B", "x", 80)
+    assert bench.moves == {("O", "sooner"): 1}
+
+
 def test_a_pinned_move_follows_its_train_by_stations(booked):
     booked.decide("accepted")
     booked.train("T1", "CAB", 300)

@@ -153,6 +153,20 @@ def test_a_wagon_released_again_is_free_again(bench):
     assert (bench.plan.undistributed, bench.plan.unmet) == (["x"], {"O": 1})
 
 
+def test_a_loading_counts_as_long_as_its_order_is_open_and_is_then_forgotten(bench):
+    month = 30 * 1_440
+    bench.order("O", "B", 2)
+    bench.arrive("B", "x")
+    bench.load("B", "x")
+    bench.send("tick", month)
+    bench.arrive("B", "y")
+    assert (bench.moves, bench.plan.unmet) == ({("O",): 1}, {})
+    bench.load("B", "y")
+    bench.send("tick", 2 * month)
+    bench.order("O", "B", 2)
+    assert bench.plan.unmet == {"O": 2}
+
+
 def test_cancelling_an_order_frees_its_wagons(booked):
     booked.depart("A", "T1", "xy", 120)
     booked.arrive("B", "xy", 140)

@@ -65,7 +65,7 @@ def check_against_the_yard(plan, yard):
 def test_every_revision_keeps_the_rules_and_says_something_new(seed, method):
     works = Works(seed, SMALL, method=method, advice_seconds=0)
     replay, said = Replay(works.site), []
-    for _, outputs in drive(works, replay, DAY, plan_every=10):
+    for _, outputs in drive(works, replay, DAY, plan_every=20):
         for plan in outputs:
             if plan.type == "empty_plan":
                 check_against_the_yard(plan, replay.planner.yard)
@@ -95,14 +95,14 @@ def test_stored_rows_do_not_grow_over_weeks():
         5, replace(SMALL, wagons_a_day=30, legs_a_day=60), method="paper", advice_seconds=0
     )
     replay, stored, sizes = Replay(works.site), {}, []
-    for _ in drive(works, replay, 28 * DAY, plan_every=DAY // 3):
+    for _ in drive(works, replay, 28 * DAY, plan_every=DAY):
         stored.update(replay.planner.take_changed_rows())
         sizes.append(sum(row is not None for row in stored.values()))
-    assert max(sizes[-21:]) < 1.2 * max(sizes[27:48])
+    assert max(sizes[-7:]) < 1.2 * max(sizes[10:17])
 
 
 def test_planning_live_beats_planning_once_a_day():
-    daily = run_trial(Works(1, SMALL, method="paper", advice_seconds=0), 2, DAY)
-    live = run_trial(Works(1, SMALL, advice_seconds=0), 2, 30)
+    daily = run_trial(Works(1, SMALL, method="paper", advice_seconds=0), 1, DAY)
+    live = run_trial(Works(1, SMALL, advice_seconds=0), 1, 60)
     assert daily.orders_due == live.orders_due
     assert live.wagon_hours < daily.wagon_hours

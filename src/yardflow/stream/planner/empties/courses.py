@@ -16,7 +16,7 @@ class Hold(IntEnum):
     """How firmly a wagon is held to its move. Where room is short, the firmest goes first."""
 
     DELIVERED = 0
-    ON_LAST_TRAIN = 1
+    UNDER_WAY = 1
     ACCEPTED = 2
     ABOUT_TO_LEAVE = 3
     OPEN = 4
@@ -136,8 +136,8 @@ class Courses:
             return Hold.OPEN  # Until it has left the site, an order can still have it.
         if not onward and place.is_there:
             return Hold.DELIVERED
-        if not onward and place.aboard:
-            return Hold.ON_LAST_TRAIN
+        if place.aboard and not is_returning:
+            return Hold.UNDER_WAY
         if move.accepted:
             return Hold.ACCEPTED
         if onward and onward[0].departs <= self._minute + self._settings.pin_minutes:

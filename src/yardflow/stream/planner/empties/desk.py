@@ -63,6 +63,8 @@ class EmptiesDesk(Desk):
         plan = self.board.empty_plan
         if plan and plan.status != "accepted" and self._verdicts.is_accepted(plan):
             self._post_accepted(plan, now)
+        broken = self._verdicts.conditions(self._ledger.orders.needs)
+        self.board.set_alerts("accepted_move_broken", broken, now)
 
     def deadline(self) -> datetime | None:
         return min(self._timers.values(), default=None)
@@ -117,8 +119,8 @@ class EmptiesDesk(Desk):
     def _has_nothing_to_plan(self) -> bool:
         plan = self.board.empty_plan
         is_blank = plan is None or not (plan.moves or plan.undistributed or plan.unmet)
-        ledger = self._ledger
-        return is_blank and not (ledger.traces or ledger.orders.needs or self._assignments.of)
+        is_known = self._ledger.traces or self._ledger.orders.needs or self._assignments.of
+        return is_blank and not (is_known or self.board.is_raised("undistributed_supply", ""))
 
     def _task(self, situation: Situation) -> Task:
         needs, orders = self._ledger.orders.needs, self.yard.orders
@@ -198,7 +200,6 @@ class EmptiesDesk(Desk):
                 standing_wagons=causes.standing_wagons,
             )
         self.board.set_alerts("undistributed_supply", causes.undistributed_supply(), now)
-        self._alert_broken_moves(now)
 
     def _post_accepted(self, plan: EmptyPlan, now: datetime) -> None:
         fields = dict(plan)
@@ -207,11 +208,6 @@ class EmptiesDesk(Desk):
         moves = [move.model_copy(update={"accepted": True, "pinned": True}) for move in plan.moves]
         fields |= {"status": "accepted", "moves": moves, "changes": Differences()}
         self.board.post_empty_plan(now, **fields)
-        self._alert_broken_moves(now)
-
-    def _alert_broken_moves(self, now: datetime) -> None:
-        conditions = self._verdicts.conditions(self._ledger.orders.needs)
-        self.board.set_alerts("accepted_move_broken", conditions, now)
 
     def _set_timers(self, situation: Situation, now: datetime) -> None:
         minutes = {

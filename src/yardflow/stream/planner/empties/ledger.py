@@ -95,7 +95,8 @@ class Ledger:
         waiting = [
             party.place.ready - timetable.horizon_minutes
             for party in situation.parties
-            if party.move is None and (can_return or party.trace.group in wanted)
+            if party.move is None
+            and (party.trace.group in wanted or (can_return and party.place.is_there))
         ]
         if not waiting:
             return None

@@ -13,13 +13,15 @@ _KIND = "workload"
 # edge of a step would swing the plan each time.
 _RECOUNT_WAGONS = 3
 _RECOUNT_SHARE = 0.1
+# The solver refuses a processing time that rounds to nothing.
+_LEAST_MINUTES = 0.001
 
 
 class Workloads:
     def __init__(self, yard: Yard, rows: Rows) -> None:
         self.stations = {
             station.id: Station(
-                id=station.id, processing_minutes=max(1, station.processing_minutes)
+                id=station.id, processing_minutes=max(_LEAST_MINUTES, station.processing_minutes)
             )
             for station in yard.site.stations
         }
