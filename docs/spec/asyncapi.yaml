@@ -1580,7 +1580,7 @@ components:
           type: string
         pinned:
           default: false
-          description: In place, on its last train, accepted or about to leave.
+          description: In place, on a train, accepted or about to leave.
           type: boolean
         accepted:
           default: false
