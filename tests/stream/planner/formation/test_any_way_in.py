@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.support.events import event
 from tests.support.formation import DISTRICT, PICKUP, SPARE, Shift, gist, hour
 from yardflow.stream.planner.planner import Planner
 from yardflow.stream.replay import Replay
@@ -84,6 +85,16 @@ def test_rebuilt_from_its_rows_after_every_event(seed):
         replay.planner = rebuilt(replay.planner, stored)
         assert formation_outputs(replay.settle(each.time)) == []
     assert formation_outputs(outputs) == formation_outputs(shift.outputs)
+
+
+@pytest.mark.parametrize("verdict", ["accepted", "rejected"])
+def test_a_decision_may_be_the_first_event_after_a_restart(verdict):
+    shift = Shift()
+    shift.bring(15.5, 3, "a")
+    plan, planner = shift.plan, rebuilt(shift.replay.planner, {})
+    planner.apply(event(f"plan_{verdict}", "ch", 15.6 * 60, plan=plan.id, by="Aziza"))
+    planner.plan(hour(15.6))
+    assert planner.board.formation_plans["Ch-X"].status == verdict
 
 
 def test_a_restart_under_cheapest_does_not_flicker():

@@ -76,9 +76,8 @@ class Adviser:
             if not isinstance(ruling, Acceptance):
                 self._rule(Acceptance.of(plan, decision.by, decision.time, self._yard))
             return
-        # The plan's revision may be older than the slot that it now stands for.
+        # The plan's revision may be older than the departure that it now stands for.
         now = max(plan.time, decision.time).astimezone(UTC)
-        reading = self.line.read(now)
         self._rule(
             Rejection(
                 by=decision.by,
@@ -87,7 +86,7 @@ class Adviser:
                 n1=plan.n1,
                 n2=plan.n2,
                 wagons=plan.wagons,
-                departure=reading.next_pickup if reading.situation.fixed.due else None,
+                departure=self.line.departure_in_hand(now),
             )
         )
 

@@ -71,6 +71,11 @@ class Line:
     def next_pickup(self, now: datetime) -> datetime | None:
         return self._fixed_pickup(self._timetable.around(now), now, now)[1]
 
+    def departure_in_hand(self, now: datetime) -> datetime | None:
+        """The fixed departure whose slot is open, whether or not it is due."""
+        slots = self._timetable.around(now)
+        return slots[1].departs if slots and now < slots[1].closes else None
+
     def skips_next_pickup(self, now: datetime) -> bool:
         fixed, _ = self._fixed_pickup(self._timetable.around(now), now, now)
         few = len(self.stock.queues["pickup"].wagons) < self.section.skip_below_wagons

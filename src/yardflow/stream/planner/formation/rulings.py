@@ -113,7 +113,7 @@ class Rejection(BaseModel):
     n2: int
     wagons: list[str]
     departure: datetime | None
-    """The fixed pickup departure that was due."""
+    """The fixed pickup departure whose slot was open."""
 
     def has_lapsed(self, reading: Reading, line: Line) -> bool:
         situation = reading.situation

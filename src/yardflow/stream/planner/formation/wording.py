@@ -12,6 +12,9 @@ from yardflow.stream.planner.formation.line import Reading
 # Further ahead than this, a forecast says nothing useful.
 _FORECAST_HOURS = 30 * 24
 
+_UNPRICED = (
+    "it is the first choice of option {option}, and with no flow known yet waiting has no price"
+)
 _INSTEAD: dict[Action, str] = {
     "wait": "waiting",
     "district": "a district train",
@@ -78,13 +81,13 @@ class Wording:
         situation = self._situation
         gain = self._gain(advice, saving)
         if situation.fixed.due and train.pickups and self._reading.next_pickup:
-            due = f"the {self._clock(self._reading.next_pickup)} pickup departure is due"
+            due = f"the {self._reading.next_pickup.astimezone(self._zone):%H:%M} pickup departure is due"
             return f"{due}, and this {gain}" if gain and advice.alternatives else due
         if advice.ground is Ground.OVERDUE:
             limit = situation.section.direction.max_wait_hours
             return f"its oldest wagon must leave now to wait no more than {limit:g} hours"
         if advice.ground is Ground.NO_FLOW:
-            return f"it is the first choice of option {advice.option}, and {self._unpriced()}"
+            return _UNPRICED.format(option=advice.option)
         if train.kind == "district" and situation.pickup.full and not gain:
             return "it is full, and goes before the pickup train, which is full too"
         if advice.ground is Ground.VETO:
@@ -101,14 +104,14 @@ class Wording:
         situation = self._situation
         n1, n2 = situation.pickups.standing, situation.through.standing
         if advice.ground is Ground.NO_FLOW:
-            return f"it is the first choice of option {advice.option}, and {self._unpriced()}"
+            return _UNPRICED.format(option=advice.option)
         if advice.alternatives:
             gain = self._gain(advice, saving)
             return f"that {gain}" if gain else "a train now would save nothing"
         if advice.option == 6:
             short = wagons(situation.district.short)
             return f"the pickup train is full, but the district train goes first and lacks {short}"
-        if advice.option == 1:
+        if advice.option == 1 and n1:
             return f"a mixed train is not worth its stops for only {wagons(n1)} along the section"
         if n1 + n2 == 0:
             return "no wagon is ready to go"
@@ -156,9 +159,6 @@ class Wording:
         section = self._situation.section
         by_count = train.size >= section.norms[train.kind] - section.direction.allowance_wagons
         return "" if by_count else " by the section's limits"
-
-    def _unpriced(self) -> str:
-        return "with no flow known yet waiting cannot be priced"
 
     def _clock(self, time: datetime) -> str:
         return clock(time, self._reading.as_of, self._zone)

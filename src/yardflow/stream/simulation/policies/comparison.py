@@ -14,6 +14,7 @@ from yardflow.stream.simulation.policies.ledger import BATCHES, Outcome
 from yardflow.stream.simulation.policies.run import POLICIES, PolicyName, Progress, run_policy
 
 _STUDENT_T = 2.262  # 95%, for one degree of freedom fewer than there are batches.
+_MOST_PROCESSES = 8
 _CUTS_WORTH_PROCESSES = 1_000
 
 _Task = tuple[Site, str, PolicyName, Traffic]
@@ -73,7 +74,7 @@ def compare(
     """`traffic` is by direction. Long runs are spread over the machine's cores."""
     # The slowest policies first, so that no core is left to finish one alone.
     tasks = [(site, name, policy, traffic[name]) for policy in POLICIES[::-1] for name in traffic]
-    processes = min(len(tasks), os.cpu_count() or 1)
+    processes = min(len(tasks), os.cpu_count() or 1, _MOST_PROCESSES)
     if processes > 1 and sum(len(each.cuts) for each in traffic.values()) >= _CUTS_WORTH_PROCESSES:
         outcomes = _run_side_by_side(tasks, processes, on_progress)
     else:
