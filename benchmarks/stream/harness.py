@@ -30,8 +30,8 @@ district_tracks = ["D{n}"]
 pickup_wagons_per_day = 40
 district_wagons_per_day = 60
 blocks = [
-  {{ to = "m", km = 20, minutes = 25, stop_minutes = 15 }},
-  {{ to = "X", km = 30, minutes = 40 }},
+  {{ to = "m{n}", km = 20, minutes = 25, stop_minutes = 15 }},
+  {{ to = "X{n}", km = 30, minutes = 40 }},
 ]
 """
 
@@ -78,7 +78,8 @@ class Sorting:
     def _arrive(self) -> tuple[Event, Event]:
         serial = next(self._numbers)
         number, kind = f"{serial:08d}", "PD"[serial // DIRECTIONS % 2]
-        load = {"loaded": True, "destination": "mX"[kind == "D"], "gross_tonnes": 70}
+        destination = f"{'X' if kind == 'D' else 'm'}{serial % DIRECTIONS}"
+        load = {"loaded": True, "destination": destination, "gross_tonnes": 70}
         self._standing.append(number)
         return (
             self._event("wagons_arrived", wagons=[{"number": number, **load}]),

@@ -39,7 +39,7 @@ class Alerts:
         self._kafka, self._minutes = kafka, 0.0
         for n in range(harness.DIRECTIONS):
             numbers = [f"{n}-{w}" for w in range(harness.NORM - 1)]
-            wagons = [{"number": number, "loaded": True, "destination": "X"} for number in numbers]
+            wagons = [{"number": w, "loaded": True, "destination": f"X{n}"} for w in numbers]
             kafka.send([event("wagons_arrived", "yard", station="A", wagons=wagons)])
             self._move("wagons_placed", n, numbers[1:])
         kafka.listen()

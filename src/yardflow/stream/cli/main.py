@@ -1,6 +1,8 @@
 """The `yardflow` command: finds the sub-command, and turns a user's mistake into one message."""
 
 import importlib
+import io
+import sys
 from typing import Any
 
 import click
@@ -52,3 +54,7 @@ def main() -> None:
 
     Any option can also be set in the environment: --time-limit is YARDFLOW_TIME_LIMIT.
     """
+    # A station's name must not stop a command where the terminal has no letters for it.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

@@ -1,12 +1,13 @@
 """An event's whole way: decode, apply to the yard, plan, store, publish, acknowledge.
 
 The Faust agent calls `take` for each message, which changes memory only. `settle` then does the
-rest for all that was taken since it last ran. While it waits for the broker the next burst gathers,
-so a lone event is planned at once, and a flood is planned once for many events.
+rest for all that was taken since it last ran. So a lone event is planned at once, and a flood is
+planned once for many events.
 """
 
 import asyncio
 import logging
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -27,6 +28,7 @@ from yardflow.stream.worker.state import StateTable
 log = logging.getLogger(__name__)
 
 _POSITIONS_NAMED = 20
+_LONGEST_GATHERING_SECONDS = 0.2
 
 
 class PlannerError(Exception):
@@ -83,6 +85,14 @@ class Pipeline:
             self._metrics.count_dead_letter(message.topic)
         except Exception as error:
             raise PlannerError([message]) from error
+
+    async def gather(self) -> None:
+        """Let the agent take what has been fetched already, so that one plan serves it all."""
+        give_up = time.monotonic() + _LONGEST_GATHERING_SECONDS
+        while (
+            self._app.consumer.in_hand() > len(self._burst.messages) and time.monotonic() < give_up
+        ):
+            await asyncio.sleep(0.001)
 
     async def settle(self) -> None:
         burst, self._burst = self._burst, _Burst()

@@ -104,6 +104,7 @@ class Worker:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_IDLE_SECONDS):
                     await self._has_work.wait()
+            await self.pipeline.gather()
             self._has_work.clear()
             await self._settle()
 

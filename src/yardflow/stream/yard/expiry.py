@@ -32,4 +32,5 @@ def _drop_old(yard: Yard, kind: str, row_ids: Set[str], before: datetime) -> Non
 def _wagon_in_use(yard: Yard, number: str, before: datetime) -> bool:
     wagon = yard.wagons[number]
     due = wagon.announcement is not None and wagon.announcement.expected >= before
-    return wagon.state == "present" or due or (wagon.held and wagon.state == "unknown")
+    awaited = due or (wagon.held and wagon.state == "unknown")
+    return wagon.state == "present" or wagon.since >= before or awaited

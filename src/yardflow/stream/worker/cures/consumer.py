@@ -111,6 +111,10 @@ class Consumer(driver.Consumer):
         """Once this reaches the session's length, our partitions may be another worker's."""
         return time.monotonic() - self._thread.confirmed_member_at
 
+    def in_hand(self) -> int:
+        """Messages fetched and not yet done."""
+        return self._in_hand.total()
+
     def inputs(self) -> set[TP]:
         return {tp for tp in self.assignment() if not self._is_changelog_tp(tp)}
 
@@ -178,7 +182,7 @@ class Consumer(driver.Consumer):
             await self._thread.call_thread(self._thread.rewind, inputs)
             self._read_offset.clear()
             self._rewound_epoch = epoch
-        if self._in_hand.total() > MOST_IN_HAND:
+        if self.in_hand() > MOST_IN_HAND:
             self._has_room.clear()
             await self._has_room.wait()
             return {}
