@@ -192,7 +192,7 @@ class _Passage:
         self._cost = (np.add.outer(by_row, by_column) * model.cell_wagons).astype(np.float32)
 
     def expected(self, ahead: _Grid) -> _Grid:
-        return self._cost + _product(_product(self._pickups, ahead), self._through)
+        return np.asarray(self._cost + _product(_product(self._pickups, ahead), self._through))
 
 
 def _product(left: _Grid, right: _Grid) -> _Grid:

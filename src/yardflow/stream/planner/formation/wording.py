@@ -81,7 +81,8 @@ class Wording:
         situation = self._situation
         gain = self._gain(advice, saving)
         if situation.fixed.due and train.pickups and self._reading.next_pickup:
-            due = f"the {self._reading.next_pickup.astimezone(self._zone):%H:%M} pickup departure is due"
+            departs = self._reading.next_pickup.astimezone(self._zone)
+            due = f"the {departs:%H:%M} pickup departure is due"
             return f"{due}, and this {gain}" if gain and advice.alternatives else due
         if advice.ground is Ground.OVERDUE:
             limit = situation.section.direction.max_wait_hours
