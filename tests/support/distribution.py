@@ -118,28 +118,33 @@ def _made_live(dice, problem):
 
 
 def every_route(problem, wagons):
-    """Each order, route and arrival that a wagon of this lot could have."""
+    """Each order, route and arrival that a wagon of this lot could have, detours aside."""
     waits = {station.id: station.minutes_to_board for station in problem.stations}
+    legs = {(run.id, number): leg for run in problem.trains for number, leg in enumerate(run.legs)}
 
-    def go_on(station, minute, came_on, route):
+    def go_on(station, minute, onward, route, passed_over):
         if minute > problem.horizon:
             return
         for target in problem.demand:
             if target.station == station and wagons.group in target.accepts:
                 yield target, route, minute
-        for run in problem.trains:
-            for number, leg in enumerate(run.legs):
-                stays = came_on == Step(train=run.id, leg=number - 1)
-                if leg.origin == station and (stays or minute + waits[station] <= leg.departs):
-                    step = Step(train=run.id, leg=number)
-                    yield from go_on(leg.to, leg.arrives, step, [*route, step])
+        choices = [
+            step
+            for step, leg in legs.items()
+            if leg.origin == station and step not in passed_over
+            if step == onward or minute + waits[station] <= leg.departs
+        ]
+        for name, number in choices:
+            leg, longer = legs[name, number], [*route, Step(train=name, leg=number)]
+            yield from go_on(leg.to, leg.arrives, (name, number + 1), longer, passed_over + choices)
 
-    return go_on(wagons.station, wagons.ready, wagons.aboard, [])
+    onward = wagons.aboard and (wagons.aboard.train, wagons.aboard.leg + 1)
+    return go_on(wagons.station, wagons.ready, onward, [], [])
 
 
 def optimum(problem, penalty=0):
     """The least cost, with `penalty` for each wagon that leaves its current move."""
-    solver = pywraplp.Solver.CreateSolver("SCIP")
+    solver = pywraplp.Solver.CreateSolver("CBC")
     cost = sum(target.wagons * target.shortage_cost for target in problem.demand)
     users = defaultdict(list)
     for wagons in problem.supply:

@@ -8,6 +8,7 @@ from yardflow.solvers.empties.master import Basis
 from yardflow.solvers.empties.network import Network
 from yardflow.solvers.empties.objective import Objective
 from yardflow.solvers.empties.paper import GRACE_SECONDS, PaperMethod
+from yardflow.solvers.empties.pricing import bound_at
 from yardflow.solvers.empties.routes import Moves
 from yardflow.solvers.empties.search import Search
 from yardflow.solvers.empties.steadiness import kept_moves, undo_idle_changes
@@ -36,7 +37,7 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
     else:
         plain.master.start_from(basis)
     if not plain.is_over():
-        plain.generate_routes()
+        plain.generate_routes(primal=basis is not None)
     if plain.relaxation and not deadline.passed():
         basis = plain.master.basis()
 
@@ -63,7 +64,7 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
 def _search_steadily(steady: Objective, gap: float, plain: Search, basis: Basis | None) -> Search:
     search = Search(steady, gap, plain.deadline)
     search.offer_filled(kept_moves(steady))
-    search.raise_bound(plain.bound)
+    search.raise_bound(bound_at(steady, plain.priced.prices).value if plain.priced else plain.bound)
     if basis is None:
         search.master.add_plan(plain.moves)
     else:

@@ -35,19 +35,7 @@ class Pricing:
         lots = -lowest(pairs.lot, costs + prices.orders[pairs.order], len(prices.lots), 0)
         orders = -lowest(pairs.order, costs + prices.lots[pairs.lot], len(prices.orders), 0)
         choices = Prices(lots, prices.orders, tolls), Prices(prices.lots, orders, tolls)
-        return max(map(self._bound_at, choices), key=lambda bound: bound.value)
-
-    def _bound_at(self, prices: Prices) -> Bound:
-        network, objective = self._network, self._objective
-        keeping = np.minimum(objective.current_costs + prices.of(objective.current.routes), 0)
-        most_saved = float(
-            prices.lots @ network.supply
-            + prices.orders @ network.demand
-            + prices.tolls @ network.room
-            - keeping @ objective.current.wagons
-        )
-        margin = _ROUNDING_ERROR * (abs(objective.constant) + most_saved)
-        return Bound(objective.constant - most_saved - margin, prices)
+        return max((bound_at(self._objective, each) for each in choices), key=lambda bound: bound.value)
 
     def better_routes(self) -> Routes:
         """The most promising route of each lot, and of each order, where it gains."""
@@ -60,6 +48,20 @@ class Pricing:
         chosen = np.zeros(len(gaining), bool)
         chosen[_least_of_each(lot, promise)] = chosen[_least_of_each(order, promise)] = True
         return self._cheapest.routes(gaining[chosen])
+
+
+def bound_at(objective: Objective, prices: Prices) -> Bound:
+    """For prices at which no route gains, the current moves aside."""
+    network = objective.network
+    keeping = np.minimum(objective.current_costs + prices.of(objective.current.routes), 0)
+    most_saved = float(
+        prices.lots @ network.supply
+        + prices.orders @ network.demand
+        + prices.tolls @ network.room
+        - keeping @ objective.current.wagons
+    )
+    margin = _ROUNDING_ERROR * (abs(objective.constant) + most_saved)
+    return Bound(objective.constant - most_saved - margin, prices)
 
 
 def _least_of_each(owners: Ints, values: Floats) -> Ints:

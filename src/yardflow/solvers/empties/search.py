@@ -47,15 +47,15 @@ class Search:
     def is_over(self) -> bool:
         return self.cost - self.bound <= self._tolerance(self.cost) or self.deadline.passed()
 
-    def generate_routes(self, share_of_gap: float = _LEFT_TO_THE_BOUND) -> None:
+    def generate_routes(self, share_of_gap: float = _LEFT_TO_THE_BOUND, *, primal: bool = False) -> None:
         """Solves the master and adds the routes that its prices favour, until the bound is near."""
-        primal, cut_at = False, math.inf
+        extended, cut_at = False, math.inf
         rows = len(self.objective.network.supply) + len(self.objective.network.demand)
         while relaxation := self.master.solve(self.deadline, primal=primal):
             self.relaxation = relaxation
             routes = self._price(relaxation, share_of_gap)
             # A round with no pivot means that the routes' gains are lost in rounding errors.
-            if not routes or (primal and not relaxation.pivots):
+            if not routes or (extended and not relaxation.pivots):
                 return
             most, enough = (int(routes_a_row * rows) for routes_a_row in _ROUTES_A_ROW)
             # Cutting only after progress keeps the same routes from coming and going for ever.
@@ -63,7 +63,7 @@ class Search:
                 self.master.keep_best(enough, relaxation.prices)
                 cut_at = relaxation.cost
             self.master.add(routes)
-            primal = len(routes) < _MANY_ROUTES
+            extended, primal = True, len(routes) < _MANY_ROUTES
 
     def find_whole_wagons(self) -> None:
         """Tries ever dearer ways from the master's optimum to a plan, until one is good enough."""

@@ -59,7 +59,7 @@ def solve(
 def _solve_best(
     network: Network, gap: float, deadline: Deadline, warm: WarmStart | None
 ) -> Solution:
-    outcome = find_best(network, gap, deadline, warm.basis_for(network) if warm else None)
+    outcome = find_best(network, gap, deadline, warm and warm.basis_for(network, deadline))
     plan = write_plan(network, outcome.moves, "best", outcome.bound)
     check_plan(network.problem, plan)
     return Solution(plan, WarmStart.of(network, outcome.basis) if outcome.basis else warm)
