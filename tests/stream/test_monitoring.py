@@ -12,12 +12,14 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.events import EXAMPLES, event, example
+from tests.support.events import EXAMPLES, at, event, example
 from tests.support.hosts import TOKEN, ReplayHost
 from tests.support.kafka import eventually
 from tests.support.programs import need
 from yardflow.schemas.files.documents import read_site
+from yardflow.stream.demo.feed import SimulatedYard
 from yardflow.stream.processes import free_port, start_child, stop_child
+from yardflow.stream.replay import Replay
 
 ROOT = EXAMPLES.parent
 DEPLOY = ROOT / "deploy"
@@ -113,7 +115,6 @@ def test_alertmanager_routes_by_severity(severity, receiver):
 
 def test_compose_is_valid_pinned_and_on_loopback():
     run("docker-compose", "--profile", "feed", "--profile", "notify", "config", "--quiet")
-    read_site(DEPLOY / "site.toml")
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     for service in services.values():
         assert "build" in service or re.search(r":v?\d+\.\d+\.\d+", service["image"])
@@ -122,6 +123,12 @@ def test_compose_is_valid_pinned_and_on_loopback():
         for path in re.findall(r"\./deploy/[\w./]+", str(service.get("volumes"))):
             assert (ROOT / path).exists()
     assert not {"ports", "container_name"} & services["worker"].keys(), "workers would not scale"
+
+
+def test_the_simulated_feed_fills_the_site_that_compose_ships():
+    site = read_site(DEPLOY / "site.toml")
+    outputs = Replay(site).run(SimulatedYard(site, at(0)).advance(at(30)))
+    assert {"formation_plan", "empty_plan"} <= {output.type for output in outputs}
 
 
 @contextmanager

@@ -121,6 +121,8 @@ async def test_stale_data_and_a_lost_connection_are_plain_and_the_page_recovers(
     await expect(button(page, "Accept")).to_be_disabled()
     async with serving(host, port=int(url.rpartition(":")[2])):
         await expect(button(page, "Accept")).to_be_enabled()
+        host.take(event("tick", "ch", 10 * 60))
+        await expect(page.locator("#link")).to_have_text("Live, quiet 1 h")
         host.take(event("tick", "ch", 13 * 60))
         await expect(banner).to_contain_text("sent nothing for 4 h, since 09:00")
 
@@ -132,6 +134,15 @@ async def test_where_reading_needs_the_token_the_page_asks_for_it(page, monkeypa
         await page.locator("#sign-in input").fill(TOKEN)
         await button(page, "Open the yard").click()
         await expect(page.locator("#site-name")).to_have_text("Station Ch")
+
+
+async def test_another_site_can_be_chosen_and_shows_its_own_time(page):
+    (ch, formation), (works, repair) = example("table2"), example("repair")
+    async with serving(ReplayHost(ch, works).take(*formation, *repair)) as url:
+        await page.goto(url)
+        await page.get_by_label("Site", exact=True).select_option("works")
+        await expect(page.locator("#clock time")).to_have_text("07:00")
+        await expect(page.locator("#decide")).to_contain_text("Send 10 empty wagons")
 
 
 async def test_the_consist_list_prints_alone_and_in_order(page):

@@ -37,9 +37,8 @@ class FeedWatch(Desk):
         if self._silent == raised:
             return
         text = (
-            f"The yard system has reported nothing for over {wording.span(self._limit)}, since "
-            f"{wording.local_time(self.last_heard, now, self.site.zone)}. Plans may be out of "
-            "date: check the tracks before acting on one, and have the feed looked at."
+            f"The yard system's latest event is over {wording.span(self._limit)} old. Plans may be "
+            "out of date: check the tracks before acting on one, and have the feed looked at."
         )
         conditions = [Condition(_KIND, "", "critical", text)] if self._silent else []
         self.board.set_alerts(_KIND, conditions, now)

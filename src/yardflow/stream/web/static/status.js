@@ -1,10 +1,11 @@
 // Whether what is on the page can be trusted, said plainly at the top.
 
 import { html } from "./dom.js";
-import { clock, count, day, millis, sentence, span, when } from "./format.js";
+import { MINUTE, clock, count, day, millis, sentence, span, when } from "./format.js";
 
 // One slow answer, or a moment's handover between workers, is not worth a warning.
 const GRACE_MS = 1500;
+const QUIET_MS = 30 * MINUTE;
 const BEHIND_EVENTS = 500;
 
 const notLive = (text) => ({ kind: "stale", label: "Not live", title: "Not up to date.", text });
@@ -31,12 +32,12 @@ export function condition({ view, status, failure, heardAt, now, halfDrawn }) {
     return { kind: "doubtful", label: "Behind", title: "Catching up.", text };
   }
   if (!view.last_heard) return { kind: "waiting", label: "No events yet" };
+  const silence = now - millis(view.last_heard);
   if (view.alerts.some(({ kind }) => kind === "feed_silent")) {
-    const silence = span(now - millis(view.last_heard));
-    const text = `The yard system has sent nothing for ${silence}, since ${when(view.last_heard, now)}.`;
+    const text = `The yard system has sent nothing for ${span(silence)}, since ${when(view.last_heard, now)}.`;
     return { kind: "doubtful", label: "Stale", title: "Data is stale.", text };
   }
-  return { kind: "live", label: "Live" };
+  return { kind: "live", label: silence < QUIET_MS ? "Live" : `Live, quiet ${span(silence)}` };
 }
 
 export const linkSign = ({ kind, label }) => html("span.link", { class: kind }, label);
