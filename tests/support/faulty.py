@@ -3,6 +3,7 @@
 The fault is named by the text of the file in FAULT_FILE, so a test can change it at any time.
 """
 
+import asyncio
 import dataclasses
 import os
 import signal
@@ -10,11 +11,11 @@ import sys
 import time
 from pathlib import Path
 
-PROGRAM = (sys.executable, "-m", "tests.support.faulty")
 
-
-def environment(fault_file):
-    return {"FAULT_FILE": str(fault_file), "PYTHONPATH": str(Path(__file__).parents[2])}
+def start_faulty(kafka, fault_file, *arguments, ready=True):
+    env = {"FAULT_FILE": str(fault_file), "PYTHONPATH": str(Path(__file__).parents[2])}
+    program = (sys.executable, "-m", "tests.support.faulty")
+    return kafka.start_worker(*arguments, program=program, env=env, ready=ready)
 
 
 def _fault():
@@ -35,7 +36,9 @@ def _main():
     from tests.support import faulty
     from yardflow.stream.cli.main import main
     from yardflow.stream.planner.planner import Planner
+    from yardflow.stream.worker.state import StateTable
 
+    recover = StateTable.recover
     apply, plan, take_jobs = Planner.apply, Planner.plan, Planner.take_jobs
 
     def faulty_apply(self, event):
@@ -54,6 +57,11 @@ def _main():
             for job in take_jobs(self, now)
         ]
 
+    async def slow_recover(*arguments):
+        await asyncio.sleep(2 if _fault() == "slow recovery" else 0)
+        await recover(*arguments)
+
+    StateTable.recover = slow_recover
     Planner.apply, Planner.plan, Planner.take_jobs = faulty_apply, faulty_plan, faulty_take_jobs
     main()
 

@@ -10,6 +10,7 @@ import time
 
 import pytest
 
+from tests.support.faulty import start_faulty
 from tests.support.kafka import eventually
 from tests.support.traffic import Traffic, placed, write_site
 from tests.support.verifier import verify
@@ -82,7 +83,9 @@ def test_three_workers_share_twelve_sites_while_they_come_and_go(kafka):
 def test_a_spare_worker_answers_and_takes_over_from_one_that_stalls(kafka):
     kafka.partitions = 1
     sites, traffic = make_sites(kafka, 1)
-    workers = [kafka.start_worker(*sites) for _ in range(2)]
+    (fault := kafka.folder / "fault").write_text("slow recovery")
+    workers = [start_faulty(kafka, fault, *sites, ready=False) for _ in range(2)]
+    eventually(lambda: all(worker.is_ready() for worker in workers))
     kafka.send(traffic.more(50))
     verify(kafka, workers, sites, traffic.events)
 

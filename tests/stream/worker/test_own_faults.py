@@ -6,8 +6,8 @@ import psutil
 import pytest
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
-from tests.support import faulty
 from tests.support.events import EXAMPLES, example
+from tests.support.faulty import start_faulty
 from tests.support.kafka import eventually
 from tests.support.traffic import placed, write_site
 from yardflow.stream.kafka import clients
@@ -18,11 +18,6 @@ def fault(tmp_path):
     path = tmp_path / "fault"
     path.write_text("")
     return path
-
-
-def start_faulty(kafka, fault, *arguments, ready=True):
-    env = faulty.environment(fault)
-    return kafka.start_worker(*arguments, program=faulty.PROGRAM, env=env, ready=ready)
 
 
 @pytest.mark.parametrize("bug", ["bug in apply", "bug in plan"])

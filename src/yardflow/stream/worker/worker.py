@@ -62,8 +62,6 @@ class Worker:
 
     async def stop(self) -> None:
         """Finish what is in hand, commit it, and leave the group so that others take over now."""
-        self.app.consumer.stop_flow()
-        self.app.flow_control.suspend()
         await self._on_revoked()
         await self.app.consumer._thread.stop()
 
@@ -118,6 +116,7 @@ class Worker:
                 self._settling_since = math.inf
 
     async def _on_revoked(self, *_: Any, **__: Any) -> None:
+        self.app.pause()
         if self._recovery:
             self._recovery.cancel()
         try:

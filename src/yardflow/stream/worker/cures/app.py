@@ -85,6 +85,11 @@ class App(faust.App):
             stream_wait_empty=False,
         )
 
+    def pause(self) -> None:
+        """Faust does this only if it has partitions, so a standby would get events too early."""
+        self.consumer.stop_flow()
+        self.flow_control.suspend()
+
     async def resume(self) -> None:
         """Start delivering events, from the committed offsets."""
         self.flow_control.resume()
