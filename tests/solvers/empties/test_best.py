@@ -176,7 +176,9 @@ def test_a_warm_start_survives_pickling_a_new_time_origin_and_new_lot_ids(crowde
     later["supply"] = [{**x, "id": f"new {n}"} for n, x in enumerate(reversed(later["supply"]))]
     network = Network(Problem.model_validate(later))
     search = Search(Objective(network, steady=False), 0.001, Deadline(60))
-    search.master.start_from(pickle.loads(pickle.dumps(solution.warm)).basis_for(network, Deadline(60)))
+    search.master.start_from(
+        pickle.loads(pickle.dumps(solution.warm)).basis_for(network, Deadline(60))
+    )
     assert search.master.solve(Deadline(60), primal=False).pivots == 0
 
 

@@ -133,7 +133,15 @@ class Master:
     def basis(self) -> Basis:
         columns, rows = self._programme.basis()
         lots, orders, legs = self._by_kind((~rows).astype(np.float64))
-        return Basis(self.routes, self._costs, columns, lots > 0, orders > 0, legs > 0, self._leg_rows != NO_ROW)
+        return Basis(
+            self.routes,
+            self._costs,
+            columns,
+            lots > 0,
+            orders > 0,
+            legs > 0,
+            self._leg_rows != NO_ROW,
+        )
 
     def start_from(self, basis: Basis) -> None:
         """Takes on the routes of a basis, and starts the next solve there."""

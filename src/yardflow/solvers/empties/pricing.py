@@ -35,7 +35,9 @@ class Pricing:
         lots = -lowest(pairs.lot, costs + prices.orders[pairs.order], len(prices.lots), 0)
         orders = -lowest(pairs.order, costs + prices.lots[pairs.lot], len(prices.orders), 0)
         choices = Prices(lots, prices.orders, tolls), Prices(prices.lots, orders, tolls)
-        return max((bound_at(self._objective, each) for each in choices), key=lambda bound: bound.value)
+        return max(
+            (bound_at(self._objective, each) for each in choices), key=lambda bound: bound.value
+        )
 
     def better_routes(self) -> Routes:
         """The most promising route of each lot, and of each order, where it gains."""

@@ -15,8 +15,10 @@ _LEFT_TO_THE_BOUND = 0.3
 """The share of the gap at which route generation stops. Rounding may use the rest."""
 _MANY_ROUTES = 1_000
 """With more new routes than this, the dual simplex is quicker than the primal."""
-_ROUTES_A_ROW = 2.2, 1.5
-"""Past the first number of routes for each lot and order, the master is cut to the second."""
+_MOST_ROUTES = 6_000
+"""A smaller master keeps all its routes, which halves the work of the next warm start."""
+_ROUTES_A_ROW = 2.0, 1.5
+"""Past the first number of routes for each lot and order, a large master is cut to the second."""
 _NO_GAP = 1e-6
 
 
@@ -47,7 +49,9 @@ class Search:
     def is_over(self) -> bool:
         return self.cost - self.bound <= self._tolerance(self.cost) or self.deadline.passed()
 
-    def generate_routes(self, share_of_gap: float = _LEFT_TO_THE_BOUND, *, primal: bool = False) -> None:
+    def generate_routes(
+        self, share_of_gap: float = _LEFT_TO_THE_BOUND, *, primal: bool = False
+    ) -> None:
         """Solves the master and adds the routes that its prices favour, until the bound is near."""
         extended, cut_at = False, math.inf
         rows = len(self.objective.network.supply) + len(self.objective.network.demand)
@@ -59,7 +63,7 @@ class Search:
                 return
             most, enough = (int(routes_a_row * rows) for routes_a_row in _ROUTES_A_ROW)
             # Cutting only after progress keeps the same routes from coming and going for ever.
-            if len(relaxation.routes) > most and relaxation.cost < cut_at - 1:
+            if len(relaxation.routes) > max(most, _MOST_ROUTES) and relaxation.cost < cut_at - 1:
                 self.master.keep_best(enough, relaxation.prices)
                 cut_at = relaxation.cost
             self.master.add(routes)
