@@ -130,7 +130,7 @@ class Problem(Record):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         self._refuse_if_too_large()
-        mistakes = []
+        mistakes: list[str] = []
         for mistake in self._mistakes():
             if len(mistakes) == _MISTAKES_SHOWN:
                 mistakes.append("and more")

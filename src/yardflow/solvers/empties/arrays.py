@@ -24,7 +24,8 @@ def floats(values: Iterable[float]) -> Floats:
 def ranges(starts: Ints, lengths: Ints) -> Ints:
     """`range(start, start + length)` for each start, joined."""
     before = np.cumsum(lengths) - lengths
-    return np.repeat(starts - before, lengths) + np.arange(lengths.sum())
+    joined: Ints = np.repeat(starts - before, lengths) + np.arange(lengths.sum())
+    return joined
 
 
 def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:

@@ -30,12 +30,18 @@ class IntegerSolution:
     bound: float
 
 
+def _quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
 class Programme:
     """Minimises the columns' cost, each at least 0, with each row's sum at most its limit."""
 
     def __init__(self, constant: float) -> None:
-        self._highs, self._constant = highspy.Highs(), constant
-        self._set(output_flag=False, presolve="off", simplex_scale_strategy=0)
+        self._highs, self._constant = _quiet_highs(), constant
+        self._set(presolve="off", simplex_scale_strategy=0)
         self._highs.changeObjectiveOffset(constant)
 
     @property
@@ -74,7 +80,7 @@ class Programme:
         """Which columns, and which rows' slacks, are basic."""
         if not self._highs.getNumCol():
             return np.zeros(0, bool), np.ones(self.row_count, bool)
-        basic = self._highs.getBasicVariables()[1]
+        basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
         columns, rows = np.zeros(self._highs.getNumCol(), bool), np.zeros(self.row_count, bool)
         columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
         return columns, rows
@@ -118,8 +124,7 @@ class Programme:
         self, deadline: Deadline, tolerance: float, most_branches: int = 2**31 - 1
     ) -> IntegerSolution:
         """Stops within `tolerance` of the optimum. The programme itself stays linear."""
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
+        highs = _quiet_highs()
         highs.passModel(self._highs.getLp())
         count = highs.getNumCol()
         highs.changeColsIntegrality(

@@ -59,7 +59,8 @@ def solve(
 def _solve_best(
     network: Network, gap: float, deadline: Deadline, warm: WarmStart | None
 ) -> Solution:
-    outcome = find_best(network, gap, deadline, warm and warm.basis_for(network, deadline))
+    basis = warm.basis_for(network, deadline) if warm else None
+    outcome = find_best(network, gap, deadline, basis)
     plan = write_plan(network, outcome.moves, "best", outcome.bound)
     check_plan(network.problem, plan)
     return Solution(plan, WarmStart.of(network, outcome.basis) if outcome.basis else warm)

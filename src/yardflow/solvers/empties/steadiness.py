@@ -47,7 +47,7 @@ def _costs(objective: Objective, routes: list[RouteKey]) -> dict[RouteKey, float
 
 
 def _linked(routes: list[RouteKey]) -> list[list[RouteKey]]:
-    links = nx.utils.UnionFind()
+    links: nx.utils.UnionFind[tuple[str, int]] = nx.utils.UnionFind()
     for lot, order, _ in routes:
         links.union(("lot", lot), ("order", order))
     sets: dict[object, list[RouteKey]] = {}

@@ -20,7 +20,8 @@ class Timetable:
     def __init__(self, problem: Problem) -> None:
         self.stations = {station.id: number for number, station in enumerate(problem.stations)}
         self.minutes_to_board = ints(station.minutes_to_board for station in problem.stations)
-        steps, rows = [], []
+        steps = []
+        rows: list[int] = []
         for train in problem.trains:
             for position, leg in enumerate(train.legs):
                 if leg.arrives <= problem.horizon:

@@ -62,7 +62,7 @@ class WarmStart:
 
     def _same_lots(self, network: Network, shift: int) -> Ints:
         """For each old lot, a new one of its station and group, ready at the nearest time."""
-        unclaimed = defaultdict(dict[int, int])
+        unclaimed: defaultdict[tuple[str, str], dict[int, int]] = defaultdict(dict)
         for number, lot in enumerate(network.lots):
             unclaimed[lot.station, lot.group][lot.ready - shift] = number
         same = ints(unclaimed[lot[:2]].pop(lot[2], _GONE) for lot in self._lots)
