@@ -176,7 +176,8 @@ class _Yard:
             return best
         moves = self._moves["pickup"], self._moves["mixed"]
         departing = np.minimum(*(move.cost + best[0].take(move.after) for move in moves))
-        return np.where(self._skipped, best[0], departing)
+        chosen: _Grid = np.where(self._skipped, best[0], departing)
+        return chosen
 
 
 class _Passage:

@@ -63,6 +63,7 @@ class Timetable:
         self._yard = yard
         self._departures: defaultdict[str, dict[str, Departure]] = defaultdict(dict)
         self._link_runs: dict[str, int] = {}
+        """Each run over a link, and the minute at which it arrives."""
         self._links_laid_until = 0
 
     def note_train(self, train: str) -> list[Run]:

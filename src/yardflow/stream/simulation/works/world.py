@@ -27,6 +27,7 @@ from yardflow.stream.simulation.works.scenario import (
 )
 
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
+_PAPERS_SCALE = Conditions()
 _LOADING_MINUTES = 60
 _MINUTES_UNTIL_IT_LEAVES = 120
 
@@ -49,7 +50,7 @@ class Works:
     def __init__(
         self,
         seed: int = 1,
-        conditions: Conditions = Conditions(),  # noqa: B008 (it is frozen)
+        conditions: Conditions = _PAPERS_SCALE,
         start: datetime = START,
         **empties_settings: object,
     ) -> None:
@@ -164,7 +165,7 @@ class Works:
             if ride and ride.to == leg.to and wagon.ready <= self._minute:
                 if ride.train == train:
                     booked.append(number)
-                elif ride.leg not in self._legs_to_run.get(ride.train, ()):
+                elif self._has_gone(ride):
                     stranded.append(number)
         # Wagons that have come along unbooked give way to booked ones.
         aboard = self._aboard[train]
@@ -183,17 +184,17 @@ class Works:
         aboard = self._aboard.pop(train, [])
         for number in aboard if legs[1:] else ():
             ride = _next_ride(self._wagons[number], station)
-            if (
-                ride
-                and ride.to == legs[1].to
-                and (ride.train == train or ride.leg not in self._legs_to_run.get(ride.train, ()))
-            ):
+            if ride and ride.to == legs[1].to and (ride.train == train or self._has_gone(ride)):
                 staying.append(number)
         if legs[1:]:
             self._aboard[train] = staying
         else:
             del self._legs_to_run[train]
         self._unload(train, [number for number in aboard if number not in staying], station)
+
+    def _has_gone(self, ride: Ride) -> bool:
+        """Whether the train has left on this leg, or is cancelled."""
+        return ride.leg not in self._legs_to_run.get(ride.train, ())
 
     def _unload(self, train: str, numbers: list[str], station: str) -> None:
         if numbers:
