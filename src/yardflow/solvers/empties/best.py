@@ -10,6 +10,7 @@ from yardflow.solvers.empties.objective import Objective
 from yardflow.solvers.empties.paper import GRACE_SECONDS, PaperMethod
 from yardflow.solvers.empties.pricing import bound_at
 from yardflow.solvers.empties.routes import Moves
+from yardflow.solvers.empties.scouting import scout
 from yardflow.solvers.empties.search import Search
 from yardflow.solvers.empties.steadiness import kept_moves, undo_idle_changes
 
@@ -24,7 +25,8 @@ class Outcome:
 def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | None) -> Outcome:
     """Bounds the contract's cost first. With current moves, a second search weighs changes too."""
     paper, patience = PaperMethod(network, Moves.none()), deadline.moved(GRACE_SECONDS)
-    if basis is None:
+    is_revision = basis is not None
+    if not is_revision:
         paper.finish(patience)
     # Rounding and writing out a plan take about as long as all up to here, so leave time for them.
     deadline = deadline.moved(-deadline.spent())
@@ -34,19 +36,18 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
         plain.offer(paper.moves)
         plain.raise_bound(_transport_bound(network, paper))
         plain.master.add_plan(paper.moves)
+        if not plain.is_over():
+            plain.master.add_scouted(*scout(network, paper.moves, deadline))
     else:
         plain.master.start_from(basis)
     if not plain.is_over():
-        plain.generate_routes(primal=basis is not None)
+        plain.generate_routes(primal=is_revision)
     if plain.relaxation and not deadline.passed():
         basis = plain.master.basis()
 
     steady = Objective(network, steady=True)
-    if steady.most_penalty:
-        search = _search_steadily(steady, gap, plain, basis)
-    else:
-        search = plain
-        search.find_whole_wagons()
+    search = _search_steadily(steady, gap, plain, basis) if steady.most_penalty else plain
+    search.find_whole_wagons(quickly=is_revision)
 
     while not paper.finished and _least_cost(paper, plain) < search.cost and not patience.passed():
         paper.next_round()
@@ -70,7 +71,6 @@ def _search_steadily(steady: Objective, gap: float, plain: Search, basis: Basis 
     else:
         search.master.start_from(basis)
     search.generate_routes()
-    search.find_whole_wagons()
     return search
 
 

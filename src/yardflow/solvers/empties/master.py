@@ -80,6 +80,10 @@ class Master:
         self._watch(loads > _BUSY * self.network.room)
         self.add(moves.routes)
 
+    def add_scouted(self, routes: Routes, busy_legs: Flags) -> None:
+        self._watch(busy_legs)
+        self.add(routes)
+
     def _add(self, routes: Routes, costs: Floats, most: Floats) -> None:
         order_rows = len(self.network.supply) + routes.order
         rows = np.column_stack([routes.lot, order_rows, self._leg_rows[routes.legs]])

@@ -1,14 +1,14 @@
 """The method of Rakhmangulov et al. (2014): a transport problem, repaired for train capacity."""
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from yardflow.solvers.empties.arrays import Ints, ints
 from yardflow.solvers.empties.deadline import Deadline
-from yardflow.solvers.empties.network import Network, Pairs
+from yardflow.solvers.empties.network import Network
 from yardflow.solvers.empties.routes import Moves, Routes
 from yardflow.solvers.empties.stock import Stock
 from yardflow.solvers.empties.sweep import CheapestRoutes, closing
+from yardflow.solvers.empties.transport import transport
 
 GRACE_SECONDS = 10
 """How far past a time limit the paper's plan may run, since no plan should be worse."""
@@ -44,7 +44,7 @@ class PaperMethod:
         pairs = self._pairs[worthwhile]
         scale = 1 if network.whole_costs else _PARTS_OF_A_MINUTE
         costs = np.floor(earliest.costs[worthwhile] * scale)
-        flow = _transport(stock, pairs, costs.astype(np.int64))
+        flow = transport(stock, pairs, costs.astype(np.int64))
         self.most_saved = max(self.most_saved, -float(costs @ flow) / scale)
 
         routes, wanted = earliest.routes(worthwhile[flow > 0]), flow[flow > 0]
@@ -54,32 +54,6 @@ class PaperMethod:
         # Legs only ever close, so a pair that does not pay now never will.
         self._pairs = stock.open_pairs(pairs)
         self.finished = bool(loaded.sum() == wanted.sum()) or not len(self._pairs.lot)
-
-
-def _transport(stock: Stock, pairs: Pairs, costs: Ints) -> Ints:
-    """Step 5, equations 1 and 3: the wagons for each pair, if trains had room for all."""
-    lots, orders = len(stock.supply), len(stock.demand)
-    left_standing = lots + orders
-    lot_nodes, order_nodes = np.arange(lots), lots + np.arange(orders)
-    solver = SimpleMinCostFlow()
-    deliveries = solver.add_arcs_with_capacity_and_unit_cost(
-        pairs.lot,
-        lots + pairs.order,
-        np.minimum(stock.supply[pairs.lot], stock.demand[pairs.order]),
-        costs,
-    )
-    solver.add_arcs_with_capacity_and_unit_cost(
-        np.append(lot_nodes, order_nodes),
-        np.full(lots + orders, left_standing),
-        np.append(stock.supply, stock.demand),
-        np.zeros(lots + orders, np.int64),
-    )
-    solver.set_nodes_supplies(lot_nodes, stock.supply)
-    solver.set_node_supply(left_standing, -int(stock.supply.sum()))
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise ArithmeticError(f"the transport problem ended with {status}")
-    flow: Ints = solver.flows(deliveries)
-    return flow
 
 
 def _loading_order(network: Network, routes: Routes) -> Ints:
