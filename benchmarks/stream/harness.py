@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from aiokafka import TopicPartition
+from aiokafka.errors import GroupCoordinatorNotAvailableError
 
 from tests.support.events import event
 from tests.support.kafka import Installation, eventually
@@ -106,7 +107,10 @@ class Progress:
         asking = self._admin.list_consumer_group_offsets(
             self._kafka.topic("worker"), partitions=partitions
         )
-        return sum(max(0, each.offset) for each in self._kafka.run(asking).values())
+        try:
+            return sum(max(0, each.offset) for each in self._kafka.run(asking).values())
+        except GroupCoordinatorNotAvailableError:
+            return 0  # A new broker has none until the first group asks.
 
     def wait_for(self, events: int) -> None:
         eventually(lambda: self.committed() >= events, 600)

@@ -21,11 +21,12 @@ def dead_letters(kafka, *flags):
     return [json.loads(line) for line in printed.splitlines()]
 
 
-def test_any_key_partition_and_codec(kafka):
+def test_any_key_partition_codec_and_header(kafka):
     worker = kafka.start_worker(write_site(kafka.folder, "s"))
     ways = {codec: ["-z", codec, "-k", "s"] for codec in ("gzip", "snappy", "lz4", "zstd")}
     ways |= {"no key": [], "wrong key": ["-k", "other"]}
     ways |= {f"partition {p}": ["-p", str(p)] for p in range(kafka.partitions)}
+    ways |= {f"header not UTF-8, {z}": ["-z", z, "-H", b"\xff=1"] for z in ("none", "gzip")}
     for name, flags in ways.items():
         # Padded, or librdkafka would find compression not worth it.
         value = changed(placed("s", name), padding="x" * 2_000)

@@ -14,6 +14,7 @@ from faust.types import TP
 
 from yardflow.stream.kafka.connection import LARGEST_OUTPUT_BYTES, Connection
 from yardflow.stream.worker.cures.consumer import MOST_IN_HAND, Consumer
+from yardflow.stream.worker.cures.headers import forgive_header_names
 
 
 class _Producer(driver.Producer):
@@ -66,6 +67,7 @@ class App(faust.App):
     def __init__(self, connection: Connection, url: str, data: Path | None) -> None:
         self.connection = connection
         self._data = data
+        forgive_header_names()
         super().__init__(
             connection.topic("worker"),
             broker=[f"kafka://{server}" for server in connection.servers],

@@ -5,7 +5,7 @@ import logging
 import math
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -153,43 +153,45 @@ class Consumer(driver.Consumer):
         super().resume_flow()
 
     async def perform_seek(self) -> None:
-        """`getmany` seeks, where no fetch can be under way to undo it."""
+        """`_fetch` seeks, where no fetch can be under way to undo it."""
 
-    async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, Message]]:
-        await self.can_resume_flow.wait()
+    async def _drain_messages(self, fetcher: Any) -> None:
+        """Faust's loop starts two tasks for each message, which is a third of an event's cost."""
+        while not (self.should_stop or fetcher.should_stop):
+            await self.can_resume_flow.wait()
+            epoch = self._epoch
+            records = await self._fetch_through_rebalances()
+            if epoch == self._epoch:
+                self._in_hand.update({tp: len(batch) for tp, batch in records.items()})
+            for tp, record in self.scheduler.iterate(records):
+                if epoch != self._epoch:
+                    break  # The rest is fetched again after the rewind.
+                await self.callback(self._to_message(tp, record))
+
+    async def _fetch_through_rebalances(self) -> Any:
         epoch = self._epoch
         try:
-            records = await self._fetch(timeout)
+            return await self._fetch()
         except KafkaError as error:
             rebalanced = epoch != self._epoch or self.app.rebalancing
             if not (rebalanced or error.retriable):
                 raise
             await asyncio.sleep(0.1)
-            return
-        if epoch == self._epoch:
-            self._in_hand.update({tp: len(batch) for tp, batch in records.items()})
-        for tp, record in self.scheduler.iterate(records):
-            if epoch != self._epoch:
-                return  # The rest is fetched again after the rewind.
-            yield tp, self._to_message(tp, record)
+            return {}
 
-    async def _fetch(self, timeout: float) -> Any:
+    async def _fetch(self) -> Any:
         epoch, inputs = self._epoch, self.inputs()
         if not (inputs and self.flow_active):
             await asyncio.sleep(0.1)
             return {}
         if self._rewound_epoch != epoch:
             await self._thread.call_thread(self._thread.rewind, inputs)
-            self._read_offset.clear()
             self._rewound_epoch = epoch
         if self.in_hand() > MOST_IN_HAND:
             self._has_room.clear()
             await self._has_room.wait()
             return {}
-        return await self._getmany(inputs, timeout)
-
-    async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
-        """Gaps in the offsets do not matter to `mark_done`."""
+        return await self._getmany(inputs, timeout=1.0)
 
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust would log an error for each quiet partition."""
