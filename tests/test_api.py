@@ -7,6 +7,7 @@ import yardflow
 from tests.support.events import EXAMPLES
 from tests.support.files import run
 
+PROBLEM = EXAMPLES / "empties/small-plain.json"
 NOW = datetime.fromisoformat("2026-03-02T09:00+05:00")
 
 
@@ -25,9 +26,8 @@ def test_replay_gives_what_the_command_prints():
 
 
 def test_empties_from_a_mapping_gives_what_the_command_prints():
-    path = EXAMPLES / "empties/small-plain.json"
-    plan = yardflow.solve_empties(json.loads(path.read_text()), method="paper")
-    printed = json.loads(run("empties", path, "--method", "paper", "--json").stdout)
+    plan = yardflow.solve_empties(json.loads(PROBLEM.read_text()), method="paper")
+    printed = json.loads(run("empties", PROBLEM, "--method", "paper", "--json").stdout)
     assert (plan.cost, plan.lower_bound) == (printed["cost"], None)
 
 
@@ -42,7 +42,8 @@ def test_empty_tracks_mean_wait():
         (lambda site: yardflow.solve_formation(site, "ChX", {}, NOW), "did you mean 'Ch-X'"),
         (lambda site: yardflow.solve_formation(site, "Ch-X", {"9": []}, NOW), "unknown track"),
         (lambda site: yardflow.solve_empties({}), "horizon: is missing"),
-        (lambda site: yardflow.solve_empties({}, method="fast"), "method: should be"),
+        (lambda site: yardflow.solve_empties(PROBLEM, method="fast"), "unknown method 'fast'"),
+        (lambda site: yardflow.solve_empties(PROBLEM, gap=-1), "gap: should be from 0 to 1"),
         (lambda site: yardflow.solve_trainset(site), "site.toml"),
     ],
 )

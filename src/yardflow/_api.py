@@ -44,10 +44,6 @@ def solve_empties(
     time_limit: float = 60,
 ) -> DistributionPlan:
     """Distribute empty wagons. Stops at that proven gap, or after that many seconds."""
-    if method not in ("best", "paper"):
-        raise InputError(f"method: should be 'best' or 'paper' (got {quote(method)})")
-    if not (gap >= 0 and time_limit > 0):
-        raise InputError("gap should be 0 or more, and time_limit more than 0")
     checked = _load(problem, Problem)
     return empties.solve(checked, method=method, gap=gap, time_limit=time_limit).plan
 

@@ -1,3 +1,5 @@
+"""`yardflow broker`: single-node Apache Kafka on loopback."""
+
 from contextlib import suppress
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""`yardflow dead-letters`: list refused messages, or send them again."""
+
 from typing import TYPE_CHECKING
 
 import click
@@ -26,6 +28,7 @@ def command(
     """
     import asyncio
 
+    from yardflow.stream.cli.printing import counted
     from yardflow.stream.kafka import clients
     from yardflow.stream.kafka.dead_letters import Mailbox
 
@@ -48,7 +51,7 @@ def command(
 
     count = asyncio.run(run())
     done = " sent again" if resend else " dismissed" if dismiss else ""
-    click.echo(f"{count} dead letter{'' if count == 1 else 's'}{done}", err=as_json)
+    click.echo(counted(count, "dead letter") + done, err=as_json)
 
 
 def _text(raw: bytes | None) -> str | None:
@@ -69,9 +72,11 @@ def _as_json(letter: "DeadLetter") -> str:
 
 
 def _as_text(letter: "DeadLetter") -> str:
+    from yardflow.stream.cli.printing import printable
+
     value = _text(letter.record.value) or "(no value)"
     preview = value[:_PREVIEW_CHARACTERS] + ("..." if len(value) > _PREVIEW_CHARACTERS else "")
     heading = f"{letter.refused_at.astimezone():%Y-%m-%d %H:%M:%S}  {letter.source}"
     # A refused message can hold anything, terminal escapes included.
     lines = (heading, letter.header("error"), preview)
-    return "\n  ".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n  ".join(map(printable, lines))

@@ -1,3 +1,5 @@
+"""`yardflow demo`: a broker, a worker and a simulated yard."""
+
 from contextlib import suppress
 
 import click

@@ -1,3 +1,5 @@
+"""`yardflow feed`: simulated traffic for any site."""
+
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING

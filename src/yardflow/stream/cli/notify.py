@@ -1,3 +1,5 @@
+"""`yardflow notify`: alerts from their topic to people."""
+
 import os
 from typing import TYPE_CHECKING
 

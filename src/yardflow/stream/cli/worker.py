@@ -1,3 +1,5 @@
+"""`yardflow worker`: the Faust worker."""
+
 import os
 import re
 import socket

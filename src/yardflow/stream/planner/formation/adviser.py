@@ -11,8 +11,9 @@ from yardflow.schemas.events import DecisionEvent, PlanAccepted
 from yardflow.schemas.formation_plan import FormationPlan
 from yardflow.solvers.formation.situation import Advice, Policy
 from yardflow.solvers.formation.thresholds import thresholds
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
-from yardflow.stream.planner.formation import report, wording
+from yardflow.stream.planner.formation import report
 from yardflow.stream.planner.formation.line import Line, Reading
 from yardflow.stream.planner.formation.reserved import Reserved
 from yardflow.stream.planner.formation.rulings import Acceptance, Breakage, Rejection, Ruling
@@ -190,7 +191,8 @@ class Adviser:
         if plan.action != "wait":
             text = (
                 f"{self._id}: a {plan.action} train of {wording.wagons(len(plan.wagons))} became "
-                f"ready to form at {now.astimezone(self._zone):%H:%M}. Decide on the standing plan."
+                f"ready to form at {now.astimezone(self._zone):%H:%M}. Form it once its plan is "
+                "accepted, or reject the plan."
             )
             yield Condition("train_ready", self._id, "info", text)
         if isinstance(self._ruling, Breakage):

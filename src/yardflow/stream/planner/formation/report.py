@@ -10,7 +10,7 @@ from yardflow.solvers.formation.section import Section
 from yardflow.solvers.formation.situation import Advice, Situation
 from yardflow.solvers.formation.trains import Train
 from yardflow.stream.planner.formation.line import Reading
-from yardflow.stream.planner.formation.wording import Wording, expected_full
+from yardflow.stream.planner.formation.reasons import Reasons, expected_full
 
 
 def advice_fields(reading: Reading, advice: Advice, zone: ZoneInfo) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def advice_fields(reading: Reading, advice: Advice, zone: ZoneInfo) -> dict[str,
     parts = {action: costs.price(section, found) for action, found in journeys.items()}
     saving = _saving(advice, advice.extra_costs or {a: cost.total for a, cost in parts.items()})
     return {
-        "reason": Wording(reading, zone).reason(advice, saving),
+        "reason": Reasons(reading, zone).reason(advice, saving),
         "costs": {action: _cost_parts(cost) for action, cost in parts.items()},
         "performance": {a: _performance(section, found) for a, found in journeys.items()},
         "saving": round(saving[0], 2) if saving and saving[0] >= 0 else None,

@@ -2,9 +2,9 @@
 
 from datetime import datetime, timedelta
 
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import from_micros, to_micros
 from yardflow.stream.yard.rows import Rows
 from yardflow.stream.yard.yard import Changes, Yard

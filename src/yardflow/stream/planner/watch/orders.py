@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 
 from yardflow.schemas.empty_plan import EmptyPlan
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import from_micros, to_micros
 from yardflow.stream.yard.records import Order
 from yardflow.stream.yard.rows import Rows
@@ -107,7 +107,7 @@ class OrderWatch(Desk):
         return now >= time
 
     def _text(self, orders: list[Order], now: datetime) -> str:
-        due = wording.local_time(min(o.due or now for o in orders), now, self.site.zone)
+        due = wording.clock(min(o.due or now for o in orders), now, self.site.zone)
         missing = sum(self._behind[order.id] for order in orders)
         if len(orders) == 1:
             (order,) = orders

@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 
 from yardflow.schemas.direction import Direction
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
 from yardflow.stream.planner.formation.desk import FormationDesk
 from yardflow.stream.planner.formation.timetable import Timetable
-from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import to_micros
 from yardflow.stream.yard.rows import Rows
 from yardflow.stream.yard.yard import Changes, Yard

@@ -7,9 +7,9 @@ together, so an alert for each wagon or track would be a flood with a single cau
 import heapq
 from datetime import datetime, timedelta
 
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.rows import Rows
 from yardflow.stream.yard.wagon import Wagon
 from yardflow.stream.yard.yard import Changes, Yard
@@ -90,7 +90,7 @@ class StandingWatch(Desk):
         text = (
             f"Wagons have stood at {station} for over {wording.span(self._limit)}, the first of "
             f"them {oldest.number}, {place}, since "
-            f"{wording.local_time(oldest.since, now, self.site.zone)}. Find them a train, report "
+            f"{wording.clock(oldest.since, now, self.site.zone)}. Find them a train, report "
             "those that have gone, and hold those that must stay."
         )
         return Condition(_KIND, station, "warning", text)

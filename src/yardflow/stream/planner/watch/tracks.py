@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime
 from math import ceil
 
+from yardflow.stream.planner import wording
 from yardflow.stream.planner.board import Board, Condition
 from yardflow.stream.planner.desk import Desk
-from yardflow.stream.planner.watch import wording
 from yardflow.stream.yard.facts import join_id
 from yardflow.stream.yard.rows import Rows
 from yardflow.stream.yard.wagon import TrackId

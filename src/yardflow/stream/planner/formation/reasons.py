@@ -8,31 +8,18 @@ from yardflow.schemas.formation_plan import Action
 from yardflow.solvers.formation.situation import Advice, Ground
 from yardflow.solvers.formation.trains import Train
 from yardflow.stream.planner.formation.line import Reading
+from yardflow.stream.planner.wording import clock, wagons
 
 # Further ahead than this, a forecast says nothing useful.
 _FORECAST_HOURS = 30 * 24
 
-_UNPRICED = (
-    "it is the first choice of option {option}, and with no flow known yet waiting has no price"
-)
+_UNPRICED = "it is the usual choice for this mix, and with no flow known yet waiting has no price"
 _INSTEAD: dict[Action, str] = {
     "wait": "waiting",
     "district": "a district train",
     "pickup": "a pickup train",
     "mixed": "a mixed train",
 }
-
-
-def wagons(count: int) -> str:
-    return "1 wagon" if count == 1 else f"{count} wagons"
-
-
-def clock(time: datetime, now: datetime, zone: ZoneInfo) -> str:
-    """`16:00`, with the day if it is not today."""
-    local = time.astimezone(zone)
-    if local.date() == now.astimezone(zone).date():
-        return f"{local:%H:%M}"
-    return f"{local:%H:%M} on {local.day} {local:%b}"
 
 
 def money(amount: float, currency: str) -> str:
@@ -56,7 +43,7 @@ def expected_full(reading: Reading) -> dict[str, datetime | None]:
     }
 
 
-class Wording:
+class Reasons:
     def __init__(self, reading: Reading, zone: ZoneInfo) -> None:
         self._reading = reading
         self._situation = reading.situation
@@ -69,7 +56,9 @@ class Wording:
             text = f"Wait: {self._why_wait(advice, saving)}; {self._next_train(advice)}"
         else:
             text = f"Form {self._describe(train)}: {self._why_go(train, advice, saving)}"
-        return f"{text} (by Table 3, as the look-ahead is not ready)" if advice.stand_in else text
+        if advice.stand_in:
+            text += " (by the thresholds, as the look-ahead is not ready)"
+        return text
 
     def _describe(self, train: Train) -> str:
         text = f"a {train.kind} train of {wagons(train.size)}"
@@ -88,7 +77,7 @@ class Wording:
             limit = situation.section.direction.max_wait_hours
             return f"its oldest wagon must leave now to wait no more than {limit:g} hours"
         if advice.ground is Ground.NO_FLOW:
-            return _UNPRICED.format(option=advice.option)
+            return _UNPRICED
         if train.kind == "district" and situation.pickup.full and not gain:
             return "it is full, and goes before the pickup train, which is full too"
         if advice.ground is Ground.VETO:
@@ -99,13 +88,13 @@ class Wording:
         if gain:
             return f"it {gain}"
         cheaper = ", and a mixed train would cost more" if "mixed" in advice.alternatives else ""
-        return f"option {advice.option} sends it before it is full{cheaper}"
+        return f"it is nearly full{cheaper}"
 
     def _why_wait(self, advice: Advice, saving: tuple[float, Action] | None) -> str:
         situation = self._situation
         n1, n2 = situation.pickups.standing, situation.through.standing
         if advice.ground is Ground.NO_FLOW:
-            return _UNPRICED.format(option=advice.option)
+            return _UNPRICED
         if advice.alternatives:
             gain = self._gain(advice, saving)
             return f"that {gain}" if gain else "a train now would save nothing"

@@ -1,4 +1,4 @@
-"""Counts, spans and times as an alert says them."""
+"""Counts, spans and times as plans and alerts say them."""
 
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -13,7 +13,7 @@ def span(length: timedelta) -> str:
     return f"{minutes:.0f} min" if minutes < 120 else f"{round(minutes / 60, 1):g} h"
 
 
-def local_time(time: datetime, now: datetime, zone: ZoneInfo) -> str:
+def clock(time: datetime, now: datetime, zone: ZoneInfo) -> str:
     """With the date, unless that is today's."""
     local = time.astimezone(zone)
     if local.date() == now.astimezone(zone).date():
