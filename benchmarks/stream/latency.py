@@ -85,11 +85,11 @@ def while_solving(works: LiveWorks, alerts: Alerts) -> list[float]:
 
 
 def plan_delays(kafka: Installation, works: LiveWorks) -> list[float]:
-    """A minute of the works at a time. The delay is to the last revision that it causes."""
+    """Two minutes of the works at a time. The delay is to the last revision that it causes."""
     delays: list[float] = []
     while len(delays) < PLANS:
         sent_at = time.perf_counter()
-        works.send(minutes=1)
+        works.send(minutes=2)
         time.sleep(1)
         while time.perf_counter() - (last := kafka.records("empty-plans")[-1].seen_at) < 0.5:
             time.sleep(0.1)
@@ -105,6 +105,8 @@ def main() -> None:
         alerts = Alerts(kafka)
         delays = {"Bare Kafka round trip": round_trips(kafka), "Event to alert": alerts.delays()}
         works.open()
+        works.run_a_day()
+        time.sleep(3)
         delays["Event to empty-wagon plan, works scale"] = plan_delays(kafka, works)
         delays["Event to alert, while that site solves"] = while_solving(works, alerts)
     rows = []

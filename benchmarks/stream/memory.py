@@ -43,12 +43,7 @@ def works(address: str) -> list[tuple[float, float]]:
         live.open()
         daily = []
         for _ in range(DAYS):
-            for _ in range(12):
-                plans = len(kafka.records("empty-plans"))
-                live.send(minutes=120)
-                give_up = time.monotonic() + 10
-                while len(kafka.records("empty-plans")) == plans and time.monotonic() < give_up:
-                    time.sleep(0.05)
+            live.run_a_day()
             daily.append(megabytes(worker))
         return daily
 

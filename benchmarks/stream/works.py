@@ -7,7 +7,6 @@ from pathlib import Path
 
 from tests.support.kafka import Installation, eventually
 from yardflow.schemas.empty_plan import EmptyPlan
-from yardflow.schemas.events import Event
 from yardflow.stream.simulation.works.world import Works
 
 
@@ -19,21 +18,27 @@ class LiveWorks:
         self._followed = 0
         self.site_file = self._write_site(kafka.folder)
 
-    def open(self) -> int:
-        sent = self.send(0)
+    def open(self) -> None:
+        self.send(0)
         eventually(lambda: self._kafka.records("empty-plans"))
         time.sleep(3)
-        return len(sent)
 
-    def send(self, minutes: int) -> list[Event]:
+    def run_a_day(self) -> None:
+        """Two hours at a time, each followed by a plan."""
+        for _ in range(12):
+            plans = len(self._kafka.records("empty-plans"))
+            self.send(minutes=120)
+            give_up = time.monotonic() + 10
+            while len(self._kafka.records("empty-plans")) == plans and time.monotonic() < give_up:
+                time.sleep(0.05)
+
+    def send(self, minutes: int) -> None:
         """What happens in the next minutes, with wagons moving as the latest plan says."""
         if (plans := self._kafka.records("empty-plans")) and plans[-1].offset >= self._followed:
             self._works.follow(EmptyPlan.model_validate_json(plans[-1].value))
             self._followed = plans[-1].offset + 1
         self._now += timedelta(minutes=minutes)
-        events = self._works.events_until(self._now)
-        self._kafka.send(events)
-        return events
+        self._kafka.send(self._works.events_until(self._now))
 
     def _write_site(self, folder: Path) -> Path:
         stations = (

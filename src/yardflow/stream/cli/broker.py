@@ -13,7 +13,7 @@ from yardflow.stream.cli.options import FOLDER, PORT, option, reporting_broker_e
 @option("--data", type=FOLDER, default="yardflow-broker", help="Where Kafka keeps its log.")
 @reporting_broker_errors
 def command(port: int, data: Path) -> None:
-    """Run Apache Kafka on this machine, with no Docker, until Ctrl-C."""
+    """Run Apache Kafka on this machine, with no Docker."""
     from yardflow.stream.broker.install import KAFKA_VERSION
     from yardflow.stream.broker.local import LocalBroker
     from yardflow.stream.processes import interrupt_on_termination

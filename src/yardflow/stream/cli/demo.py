@@ -12,7 +12,10 @@ from yardflow.stream.cli.options import PORT, option, reporting_broker_errors
 @option("--speed", type=click.FloatRange(1, 600), default=60, help="Of the simulated clock.")
 @reporting_broker_errors
 def command(port: int | None, speed: float) -> None:
-    """Run a broker, a worker and a simulated yard, and print each plan and alert."""
+    """Run a broker, a worker and a simulated yard.
+
+    Prints the page's address, and each plan and alert.
+    """
     from yardflow.stream.processes import interrupt_on_termination
 
     interrupt_on_termination()

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 )
 @kafka_options
 def command(site_file: Path, speed: float, connection: "Connection") -> None:
-    """Send simulated traffic for a site, and act on its plans, until Ctrl-C.
+    """Send simulated traffic for a site, and act on its plans.
 
     For trials only: the wagons are made up, and a worker cannot tell them from real ones.
     """

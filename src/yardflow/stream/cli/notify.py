@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @option("--site", "sites", multiple=True, help="Deliver this site's alerts alone. May be repeated.")
 @kafka_options
 def command(severity: str, sites: tuple[str, ...], connection: "Connection") -> None:
-    """Deliver alerts by Telegram, e-mail, webhook and more, until Ctrl-C.
+    """Deliver alerts by Telegram, e-mail, webhook and more.
 
     The receivers are Apprise URLs in YARDFLOW_NOTIFY_URLS, with spaces between. They hold secrets,
     so there is no flag for them. Write NAME=URL to keep a receiver's place when its URL changes.

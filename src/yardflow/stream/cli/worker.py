@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 def command(
     site_files: tuple[Path, ...], advertise: str | None, skip: tuple[str, ...], **given: Any
 ) -> None:
-    """Keep the yards of these sites, and publish their plans and alerts.
+    """Keep the sites' yards, and publish their plans and alerts.
 
     Workers with the same site files share the sites between them.
     """
