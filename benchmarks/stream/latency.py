@@ -1,7 +1,9 @@
 """From an event's send to what it causes, as a reader of the output topic sees it."""
 
+import gc
 import json
 import statistics
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +16,7 @@ from tests.support.kafka import Installation
 RATE = 100
 SECONDS = 30
 PLANS = 100
+WORKS_SPEEDS = (10, 60, 300)
 
 
 def paced(send: Callable[[int], None]) -> list[float]:
@@ -68,11 +71,11 @@ class Alerts:
         self._kafka.send([event(type, "yard", self._minutes, **place)])
 
 
-def while_solving(works: LiveWorks, alerts: Alerts) -> list[float]:
+def while_solving(works: LiveWorks, alerts: Alerts, seconds_a_minute: float) -> list[float]:
     done = threading.Event()
 
     def keep_changing() -> None:
-        while not done.wait(0.2):
+        while not done.wait(seconds_a_minute):
             works.send(minutes=1)
 
     changing = threading.Thread(target=keep_changing)
@@ -99,6 +102,9 @@ def plan_delays(kafka: Installation, works: LiveWorks) -> list[float]:
 
 
 def main() -> None:
+    # This process also plays the works, and its own pauses would be counted as the worker's.
+    gc.disable()
+    sys.setswitchinterval(0.0005)
     with harness.broker() as address, harness.installation(address) as kafka:
         works = LiveWorks(kafka)
         kafka.start_worker(harness.write_yard(kafka.folder), works.site_file)
@@ -108,7 +114,11 @@ def main() -> None:
         works.run_a_day()
         time.sleep(3)
         delays["Event to empty-wagon plan, works scale"] = plan_delays(kafka, works)
-        delays["Event to alert, while that site solves"] = while_solving(works, alerts)
+        for speed in WORKS_SPEEDS:
+            before = len(kafka.records("empty-plans"))
+            seconds = while_solving(works, alerts, 60 / speed)
+            plans = len(kafka.records("empty-plans")) - before
+            delays[f"Event to alert, with that works at {speed}× ({plans} revisions)"] = seconds
     rows = []
     for name, seconds in delays.items():
         centiles = statistics.quantiles(seconds, n=100, method="inclusive")
