@@ -32,6 +32,8 @@ class Bench:
         self.minute = 0
         self.by_hand = False
         """When set, events are applied and reviewed, but jobs are left to the test."""
+        self.reviewing = True
+        """When unset too, events are only applied, as in the middle of a worker's burst."""
         self._stored = {} if restarting else None
 
     @property
@@ -58,7 +60,7 @@ class Bench:
         sent = event(type, "w", self.minute, **fields)
         if self.by_hand:
             self.planner.apply(sent)
-            self.outputs += self.planner.plan(at(self.minute))
+            self.outputs += self.planner.plan(at(self.minute)) if self.reviewing else []
             return
         self.outputs += self.replay.take(sent)
         if self._stored is not None:

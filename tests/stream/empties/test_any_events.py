@@ -117,6 +117,7 @@ def test_any_events(empties, script):
     bench.arrive("A", "wxyz")
     bench.by_hand = True
     for (action, *arguments), then in script:
+        bench.reviewing = not (job or then == "burst")
         action(bench, *arguments)
         if job:
             bench.finish(job)

@@ -70,9 +70,13 @@ def test_changes_fold_into_the_next_solve_and_do_not_hold_up_this_one(bench):
         (lambda b: b.send("order_cancelled", order="O"), {}, {}),
     ],
 )
-def test_a_result_is_checked_against_the_yard_as_it_is_by_then(bench, change, at_once, in_the_end):
+@pytest.mark.parametrize("reviewed", [True, False])
+def test_a_result_is_checked_against_the_yard_as_it_is_by_then(
+    bench, change, at_once, in_the_end, reviewed
+):
     bench.arrive("A", "xy")
     job = bench.take_job()
+    bench.reviewing = reviewed
     change(bench)
     bench.finish(job)
     assert bench.moves == at_once

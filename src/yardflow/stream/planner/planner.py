@@ -60,10 +60,7 @@ class Planner:
 
     def plan(self, now: datetime) -> list[Output]:
         """The plans and alerts that the yard calls for at `now`, and that do not stand yet."""
-        changes = self.yard.take_changes()
-        now = now.astimezone(UTC)
-        for desk in self._desks:
-            desk.review(changes, now)
+        self._review(now)
         return self.board.take_outbox()
 
     def deadline(self) -> datetime | None:
@@ -74,6 +71,8 @@ class Planner:
         return [job for desk in self._desks for job in desk.take_jobs(now.astimezone(UTC))]
 
     def finish_job(self, job: Job, result: Any, now: datetime) -> None:
+        # A result can come in the middle of a burst, whose events no desk has seen yet.
+        self._review(now)
         job.finish(result, now.astimezone(UTC))
         self.board.set_alerts(f"job:{job.name}", [], now)
 
@@ -103,6 +102,11 @@ class Planner:
     def take_changed_rows(self) -> list[StoredRow]:
         """Facts come first: if only part of the list gets stored, no plan is ahead of them."""
         return sorted(self._rows.take_changed(), key=lambda row: row[0][0] not in FACT_KINDS)
+
+    def _review(self, now: datetime) -> None:
+        changes, now = self.yard.take_changes(), now.astimezone(UTC)
+        for desk in self._desks:
+            desk.review(changes, now)
 
     def _decide(self, decision: DecisionEvent) -> None:
         if self.decisions.is_recorded(decision):
