@@ -35,6 +35,8 @@ _CHANGES_TRIED = 7
 _CHANGE_PENALTY = 30
 _LARGE = 5_000
 """A problem with more wagons is solved once, and not planned again."""
+_Time = tuple[bool, float]
+"""Whether the MIP was cut short, and its seconds."""
 _Result = TypeVar("_Result")
 
 
@@ -52,12 +54,12 @@ def main() -> None:
         "rich": works(rich=True, room=15),
         **{f"rich, scale {n}": works(n, rich=True, room=45) for n in (1, 2, 5, 10)},
     }
-    mip_seconds = _compare_mips(*next(iter(problems.items())), options.mip_seconds, options.also)
-    _compare_methods(problems, mip_seconds)
+    mip = _compare_mips(*next(iter(problems.items())), options.mip_seconds, options.also)
+    _compare_methods(problems, mip)
     _compare_replans({name: each for name, each in problems.items() if _wagons(each) < _LARGE})
 
 
-def _compare_mips(name: str, problem: Problem, limit: float, engines: list[str]) -> float:
+def _compare_mips(name: str, problem: Problem, limit: float, engines: list[str]) -> _Time:
     model = arc_mip.build(problem)
     solvers = {"HiGHS": partial(arc_mip.on_highs, model, _GAP, limit)}
     solvers |= {each: partial(arc_mip.on_ortools, model, _GAP, limit, each) for each in engines}
@@ -68,10 +70,11 @@ def _compare_mips(name: str, problem: Problem, limit: float, engines: list[str])
         cost = "no plan" if result.cost is None else f"{result.cost:,.0f}"
         _row(engine, cost, "yes" if result.proven else "no", f"{seconds:.1f}")
         times.append((not result.proven, seconds))
-    return min(times)[1]
+    return min(times)
 
 
-def _compare_methods(problems: dict[str, Problem], mip_seconds: float) -> None:
+def _compare_methods(problems: dict[str, Problem], mip: _Time) -> None:
+    cut_short, mip_seconds = mip
     _header(
         *("Problem", "Wagons", "Legs", "Cost", "Proven gap", "Paper's cost"),
         *("Paper, s", "Best, s", "MIP's time ÷ best", "Peak MB"),
@@ -90,7 +93,7 @@ def _compare_methods(problems: dict[str, Problem], mip_seconds: float) -> None:
             f"{paper.cost / plan.cost - 1:+.1%}",
             f"{paper_seconds:.2f}",
             f"{seconds:.2f}",
-            f"{mip_seconds / seconds:.1f}",
+            f"{'over ' * cut_short}{mip_seconds / seconds:.1f}",
             f"{peak:.0f}",
         )
 

@@ -7,6 +7,7 @@ import pytest
 from tests.support.kafka import YARDFLOW, Installation, eventually
 from tests.support.programs import need
 from tests.support.traffic import placed, write_site
+from yardflow.stream.broker.install import find_java, kafka_jars
 from yardflow.stream.broker.local import LocalBroker
 from yardflow.stream.processes import free_port
 
@@ -23,6 +24,12 @@ def make_certificate(folder, name):
     (folder / f"{name}.pem").write_text(key.read_text() + certificate.read_text())
 
 
+def add_scram_user(address):
+    tool = [find_java(), "-cp", kafka_jars() / "*", "kafka.admin.ConfigCommand", "--alter"]
+    user = ["--user", "yard", "--add-config", f"SCRAM-SHA-512=[password={PASSWORD}]"]
+    subprocess.run([*tool, "--bootstrap-server", address, *user], check=True, capture_output=True)
+
+
 @pytest.fixture(scope="module")
 def secured(tmp_path_factory):
     folder = tmp_path_factory.mktemp("secured")
@@ -30,6 +37,7 @@ def secured(tmp_path_factory):
         make_certificate(folder, name)
     port, internal, controller = free_port(), free_port(), free_port()
     module = "org.apache.kafka.common.security.plain.PlainLoginModule"
+    scram = "org.apache.kafka.common.security.scram.ScramLoginModule"
     listeners = {"SASL_SSL": port, "PLAINTEXT": internal, "CONTROLLER": controller}
     users = f'{module} required user_yard="{PASSWORD}";'
     protocols = "SASL_SSL:SASL_SSL,PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT"
@@ -37,7 +45,8 @@ def secured(tmp_path_factory):
         "listeners": ",".join(f"{name}://127.0.0.1:{at}" for name, at in listeners.items()),
         "controller.quorum.voters": f"1@127.0.0.1:{controller}",
         "listener.security.protocol.map": protocols,
-        "sasl.enabled.mechanisms": "PLAIN",
+        "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
+        "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": f"{scram} required;",
         "listener.name.sasl_ssl.plain.sasl.jaas.config": users,
         "listener.name.sasl_ssl.ssl.client.auth": "required",
         "ssl.keystore.type": "PEM",
@@ -46,6 +55,7 @@ def secured(tmp_path_factory):
         "ssl.truststore.location": folder / "client.crt",
     }
     with LocalBroker(folder / "kafka", port, settings) as broker:
+        add_scram_user(f"127.0.0.1:{internal}")
         yield broker.address, {"tls_ca": folder / "broker.crt", "tls_cert": folder / "client.pem"}
 
 
@@ -53,13 +63,14 @@ def as_environment(settings):
     return {f"YARDFLOW_{name.upper()}": str(value) for name, value in settings.items()}
 
 
-def login(password):
-    return {"sasl_mechanism": "PLAIN", "sasl_username": "yard", "sasl_password": password}
+def login(password, mechanism="PLAIN"):
+    return {"sasl_mechanism": mechanism, "sasl_username": "yard", "sasl_password": password}
 
 
-def test_a_worker_runs_over_tls_and_sasl_and_shows_no_secret(secured, tmp_path):
+@pytest.mark.parametrize("mechanism", ["PLAIN", "SCRAM-SHA-512"])
+def test_a_worker_runs_over_tls_and_sasl_and_shows_no_secret(secured, tmp_path, mechanism):
     address, tls = secured
-    settings = tls | login(PASSWORD)
+    settings = tls | login(PASSWORD, mechanism)
     with Installation(address, tmp_path, **settings) as kafka:
         env = as_environment(settings | {"token": TOKEN})
         worker = kafka.start_worker(write_site(tmp_path, "s"), env=env)

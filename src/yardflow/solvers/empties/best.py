@@ -10,7 +10,7 @@ from yardflow.solvers.empties.objective import Objective
 from yardflow.solvers.empties.paper import GRACE_SECONDS, PaperMethod
 from yardflow.solvers.empties.pricing import bound_at
 from yardflow.solvers.empties.routes import Moves
-from yardflow.solvers.empties.scouting import scout
+from yardflow.solvers.empties.scouting import MOST_PAIRS, scout
 from yardflow.solvers.empties.search import Search
 from yardflow.solvers.empties.steadiness import kept_moves, undo_idle_changes
 
@@ -36,7 +36,7 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
         plain.offer(paper.moves)
         plain.raise_bound(_transport_bound(network, paper))
         plain.master.add_plan(paper.moves)
-        if not plain.is_over():
+        if not plain.is_over() and len(network.pairs.lot) <= MOST_PAIRS:
             plain.master.add_scouted(*scout(network, paper.moves, deadline))
     else:
         plain.master.start_from(basis)

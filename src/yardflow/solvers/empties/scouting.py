@@ -17,6 +17,8 @@ from yardflow.solvers.empties.transport import transport
 # Measured on the problems of `benchmarks/empties.py`. They change the speed, never the proof.
 _STEPS = np.linspace(0.35, 0.08, 15)
 _FIRST_ROUND_KEPT = 5
+MOST_PAIRS = 30_000
+"""With more pairs of a lot and an order, the transport problems cost more than they save."""
 
 
 def scout(network: Network, known: Moves, deadline: Deadline) -> tuple[Routes, Flags]:
