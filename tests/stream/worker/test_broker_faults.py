@@ -1,5 +1,6 @@
 """Brokers that are late, die, or compact the changelog."""
 
+import asyncio
 import json
 import subprocess
 import time
@@ -15,6 +16,7 @@ from tests.support.verifier import read_state, verify
 from yardflow.stream.broker.local import LocalBroker
 from yardflow.stream.kafka import clients
 from yardflow.stream.processes import free_port
+from yardflow.stream.worker.cures.producer import PatientProducer
 
 
 def kill(broker):
@@ -43,6 +45,23 @@ def test_a_broker_that_is_late_and_then_killed_and_restarted(tmp_path):
         worker.wait_until_ready()
         kafka.send(traffic.more(100))
         verify(kafka, [worker], sites, traffic.events)
+
+
+async def test_writes_queued_behind_a_full_batch_outlast_the_request_timeout(tmp_path):
+    with LocalBroker(tmp_path, free_port()) as broker:
+        options = {"request_timeout_ms": 2_000, "max_batch_size": 1_000}
+        async with PatientProducer(bootstrap_servers=broker.address, **options) as producer:
+
+            async def offsets(count):
+                queued = [await producer.send("t", b"x" * 900, partition=0) for _ in range(count)]
+                return [(await each).offset for each in queued]
+
+            assert await offsets(1) == [0]
+            kill(broker)
+            writing = asyncio.create_task(offsets(5))
+            await asyncio.sleep(5)
+            broker.launch()
+            assert await writing == [1, 2, 3, 4, 5]
 
 
 def test_three_brokers_and_the_leader_killed(tmp_path):

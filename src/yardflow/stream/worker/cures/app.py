@@ -1,40 +1,24 @@
-"""A Faust app with our consumer, a producer that never gives up, and recovery that we await."""
+"""A Faust app with our consumer and producer, and recovery that we await."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import faust
-from aiokafka import AIOKafkaProducer
 from faust.tables.manager import TableManager
 from faust.tables.recovery import Recovery
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
-from yardflow.stream.kafka.connection import LARGEST_OUTPUT_BYTES, Connection
+from yardflow.stream.kafka.connection import Connection
 from yardflow.stream.worker.cures.consumer import MOST_IN_HAND, Consumer
 from yardflow.stream.worker.cures.headers import forgive_header_names
-
-
-class _Producer(driver.Producer):
-    def _new_producer(self, transactional_id: str | None = None) -> AIOKafkaProducer:
-        app: Any = self.app
-        # Rows are written a burst at a time, and the consumer already holds back the next.
-        self.buffer.max_messages = sys.maxsize
-        return AIOKafkaProducer(
-            **app.connection.client_options(),
-            # Keeps order through retries, and retries for as long as the broker is away.
-            enable_idempotence=True,
-            max_batch_size=128 * 1024,
-            max_request_size=LARGEST_OUTPUT_BYTES,
-            request_timeout_ms=10_000,
-        )
+from yardflow.stream.worker.cures.producer import Producer
 
 
 class _Transport(driver.Transport):
     Consumer = Consumer
-    Producer = _Producer
+    Producer = Producer
 
 
 class _Recovery(Recovery):
