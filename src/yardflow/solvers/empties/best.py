@@ -37,7 +37,7 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
         plain.raise_bound(_transport_bound(network, paper))
         plain.master.add_plan(paper.moves)
         if not plain.is_over() and len(network.pairs.lot) <= MOST_PAIRS:
-            plain.master.add_scouted(*scout(network, paper.moves, deadline))
+            plain.master.seed(*scout(network, paper.moves, deadline))
     else:
         plain.master.start_from(basis)
     if not plain.is_over():

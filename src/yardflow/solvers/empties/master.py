@@ -77,10 +77,10 @@ class Master:
 
     def add_plan(self, moves: Moves) -> None:
         loads = moves.routes.loads(moves.wagons, self.network.timetable.size)
-        self._watch(loads > _BUSY * self.network.room)
-        self.add(moves.routes)
+        self.seed(moves.routes, loads > _BUSY * self.network.room)
 
-    def add_scouted(self, routes: Routes, busy_legs: Flags) -> None:
+    def seed(self, routes: Routes, busy_legs: Flags) -> None:
+        """Adds routes, and a row for each leg that they are likely to fill."""
         self._watch(busy_legs)
         self.add(routes)
 
@@ -150,8 +150,7 @@ class Master:
     def start_from(self, basis: Basis) -> None:
         """Takes on the routes of a basis, and starts the next solve there."""
         before = len(self.routes)
-        self._watch(basis.busy_legs)
-        self.add(basis.routes)
+        self.seed(basis.routes, basis.busy_legs)
         tight = np.zeros(self._programme.row_count + 1, bool)
         tight[self._leg_rows] = basis.tight_legs
         tight[: len(basis.tight_lots) + len(basis.tight_orders)] = np.append(

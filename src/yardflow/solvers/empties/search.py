@@ -72,12 +72,13 @@ class Search:
     def find_whole_wagons(self, *, quickly: bool) -> None:
         """Tries ever dearer ways from the master's optimum to a plan, until one is good enough.
 
-        A dive is little beside a first solve, but a third of a revision, which tries without.
+        A dive is little beside a first solve, but a fifth of a revision, which tries without.
         """
         if quickly and self.relaxation:
             self.offer_filled(round_off(self.objective.network, self.relaxation))
-        if not (quickly and self.is_over()):
-            self._round()
+            if self.is_over():
+                return
+        self._round()
         for attempt in (self._round_with_all_routes, self._branch_on_routes, self._branch_on_arcs):
             if not self.is_over():
                 attempt()

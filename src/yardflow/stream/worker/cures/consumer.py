@@ -156,7 +156,7 @@ class Consumer(driver.Consumer):
         """`_fetch` seeks, where no fetch can be under way to undo it."""
 
     async def _drain_messages(self, fetcher: Any) -> None:
-        """Faust's loop starts two tasks for each message, which is a third of an event's cost."""
+        """In place of Faust's loop, which starts two tasks for each message."""
         while not (self.should_stop or fetcher.should_stop):
             await self.can_resume_flow.wait()
             epoch = self._epoch
