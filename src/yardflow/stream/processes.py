@@ -16,7 +16,14 @@ _PR_SET_PDEATHSIG = 1
 
 
 def free_port() -> int:
-    with socket.create_server((LOOPBACK, 0)) as listener:
+    """A port for a child to listen on, which stays free while the child starts."""
+    with (
+        socket.create_server((LOOPBACK, 0)) as listener,
+        socket.create_connection(listener.getsockname()),
+    ):
+        # Closing first leaves the port in TIME_WAIT for a minute. Linux then offers it to nobody
+        # else, while a server that asks for it with SO_REUSEADDR still gets it.
+        listener.accept()[0].close()
         return int(listener.getsockname()[1])
 
 
