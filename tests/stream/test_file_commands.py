@@ -186,7 +186,7 @@ def test_send_publishes_all_or_nothing(kafka, starter, tmp_path):
     assert "--site SITE.toml" in run("send", "stray.txt", *kafka.options).stderr
     sent = run("send", events_file(tmp_path, [json.dumps(placed)]), *kafka.options)
     assert sent.stdout == "Sent 1 event: 1 wagons_placed.\n"
-    eventually(lambda: (worker.tracks("my-yard", "Central") or {}).get("3"))
+    eventually(lambda: worker.tracks("my-yard", "Central")["3"])
     assert worker.tracks("my-yard", "Central") == {"1": [], "2": [], "3": ["W1"]}
     assert run("send", "--site", "site.toml", *starter, *kafka.options).exit_code == 0
     eventually(lambda: list(map(len, worker.tracks("my-yard", "Central").values())) == [8, 12, 9])

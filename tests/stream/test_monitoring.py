@@ -189,4 +189,10 @@ def test_every_dashboard_query_returns_data_from_real_prometheus(kafka, tmp_path
         )
         kafka.send([*example("table2")[1], order])
         eventually(lambda: query("yardflow_unmet_wagons + yardflow_solve_seconds_count >= 4"))
-        assert [each for each in queries if not query(each)] == []
+
+        def all_have_data():
+            assert [each for each in queries if not query(each)] == []
+            return True
+
+        # A rate needs a second scrape of its series.
+        eventually(all_have_data, 20)

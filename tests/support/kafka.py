@@ -25,14 +25,14 @@ YARDFLOW = (sys.executable, "-m", "yardflow")
 
 
 def eventually(check, seconds=60, every=0.1):
-    """The first truthy result of `check`, which may also fail an assertion until then."""
+    """The first truthy result of `check`, which may fail or miss a key until then."""
     give_up = time.monotonic() + seconds
     while True:
         last = time.monotonic() > give_up
         try:
             if result := check():
                 return result
-        except AssertionError:
+        except (AssertionError, LookupError):
             if last:
                 raise
         assert not last, f"still not so after {seconds} s"
@@ -70,7 +70,8 @@ class WorkerProcess:
 
     def tracks(self, site, station):
         status, body = self.request(f"/api/sites/{site}/stations/{station}/tracks")
-        return body if status == 200 else None
+        assert status == 200, body
+        return body
 
     def is_ready(self):
         return self.request("/readyz")[0] == 200

@@ -32,10 +32,10 @@ def test_table2_gives_a_mixed_train_of_fifty(kafka):
         plan = (kcat(kafka, "formation-plans") or [{}])[-1]
         assert [plan.get(name) for name in ("n1", "n2", "option")] == [15, 35, 2]
         assert (plan["action"], len(plan["wagons"])) == ("mixed", 50)
-        return plan
+        # The counts can be right before the arrivals, on their own topic, have given the times.
+        return plan["costs"]["mixed"]["total"] == pytest.approx(5.64e6, rel=0.005)
 
-    plan = eventually(standing_is_right)
-    assert plan["costs"]["mixed"]["total"] == pytest.approx(5.64e6, rel=0.005)
+    eventually(standing_is_right)
     alerts = eventually(lambda: kcat(kafka, "alerts"))
     assert [(alert["kind"], alert["state"]) for alert in alerts] == [("train_ready", "raised")]
     assert {track: len(on) for track, on in worker.tracks("ch", "Ch").items()} == {
@@ -61,12 +61,13 @@ def test_repair_follows_each_change_of_the_timetable(kafka):
         eventually(
             lambda short=short: len(kafka.raised(kind="undistributed_supply")) == bool(short)
         )
-    *_, raised, cleared = [a for a in kcat(kafka, "alerts") if a["kind"] == "undistributed_supply"]
-    assert (raised["state"], cleared["state"], raised["key"]) == (
-        "raised",
-        "cleared",
-        cleared["key"],
-    )
+
+    def was_raised_and_cleared():
+        alerts = [a for a in kcat(kafka, "alerts") if a["kind"] == "undistributed_supply"]
+        assert [alert["state"] for alert in alerts[-2:]] == ["raised", "cleared"]
+        return alerts[-2]["key"] == alerts[-1]["key"]
+
+    eventually(was_raised_and_cleared)
 
 
 def test_a_day_of_a_real_hump_yard(kafka):

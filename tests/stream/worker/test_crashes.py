@@ -72,12 +72,13 @@ def test_three_workers_share_twelve_sites_while_they_come_and_go(kafka):
         load(kafka, traffic, chance.uniform(2, 5))
     verify(kafka, workers, sites, traffic.events)
 
-    def owners():
+    def sites_are_shared():
         metrics = [worker.request("/metrics")[1] for worker in workers]
-        return [[f'site="{site.stem}"' in text for text in metrics] for site in sites]
+        owners = [[f'site="{site.stem}"' in text for text in metrics] for site in sites]
+        assert all(map(any, zip(*owners, strict=True))), "a worker has no site"
+        return all(sum(shown) == 1 for shown in owners)
 
-    eventually(lambda: all(sum(shown) == 1 for shown in owners()))
-    assert all(map(any, zip(*owners(), strict=True))), "a worker has no site"
+    eventually(sites_are_shared)
 
 
 def test_a_spare_worker_answers_and_takes_over_from_one_that_stalls(kafka):
@@ -119,12 +120,13 @@ def test_a_clean_restart_publishes_nothing_again(kafka):
     worker = kafka.start_worker(*sites)
     verify(kafka, [worker], sites, traffic.events)
     assert worker.stop() == 0
-    before = len(kafka.records("formation-plans"))
+    revision = kafka.standing("formation-plans")["revision"]
 
     worker = kafka.start_worker(*sites)
     kafka.send([placed("site0", "last", minutes=60)])
     eventually(lambda: "last" in worker.tracks("site0", "A")["1"])
-    eventually(lambda: len(kafka.records("formation-plans")) > before)
-    assert len(kafka.records("formation-plans")) == len(kafka.messages("formation-plans"))
+    eventually(lambda: kafka.standing("formation-plans")["revision"] > revision)
+    published = [record.value for record in kafka.records("formation-plans")]
+    assert len(published) == len(set(published))
     counted = 'yardflow_events_total{site="site0",type="wagons_placed"} 1.0'
     assert counted in worker.request("/metrics")[1]

@@ -117,7 +117,10 @@ def test_dead_letters_are_listed_and_sent_again_once_mended(kafka):
     kafka.send([placed("s", "a", track="4")])
     kafka.send_raw("schedule", b"rubbish", b"s")
     eventually(lambda: len(kafka.records("dead-letters")) == 2)
-    assert "unknown track '4'" in dead_letters(kafka)[0]["error"]
+    # Kafka keeps no order across topics.
+    causes = {letter["source"].split(":")[0]: letter["error"] for letter in dead_letters(kafka)}
+    assert "unknown track '4'" in causes[kafka.topic("sorting-tracks")]
+    assert "not valid JSON" in causes[kafka.topic("schedule")]
     assert worker.stop() == 0
 
     site.write_text(site.read_text().replace('"3"]', '"3", "4"]'))
