@@ -66,6 +66,8 @@ def _search_steadily(steady: Objective, gap: float, plain: Search, basis: Basis 
     search = Search(steady, gap, plain.deadline)
     search.offer_filled(kept_moves(steady))
     search.raise_bound(bound_at(steady, plain.priced.prices).value if plain.priced else plain.bound)
+    if search.is_over():
+        return search  # Keeping the current moves is proven near enough.
     if basis is None:
         search.master.add_plan(plain.moves)
     else:
