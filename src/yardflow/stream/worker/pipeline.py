@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 _POSITIONS_NAMED = 20
 _LONGEST_GATHERING_SECONDS = 0.2
+_LONGEST_WAIT_FOR_LULL_SECONDS = 0.1
 
 
 class PlannerError(Exception):
@@ -92,6 +93,14 @@ class Pipeline:
         while (
             self._app.consumer.in_hand() > len(self._burst.messages) and time.monotonic() < give_up
         ):
+            await asyncio.sleep(0.001)
+
+    async def lull(self) -> None:
+        """Wait until no event is on its way. Work that holds the loop then delays fewest alerts."""
+        give_up = time.monotonic() + _LONGEST_WAIT_FOR_LULL_SECONDS
+        # Events that came while the loop was last held are still on the consumer's thread.
+        await asyncio.sleep(0.003)
+        while self._app.consumer.in_hand() and time.monotonic() < give_up:
             await asyncio.sleep(0.001)
 
     async def settle(self) -> None:

@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 from asyncio.subprocess import PIPE, Process
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any
 
@@ -24,13 +25,16 @@ class JobError(Exception):
 
 
 class Solvers:
-    def __init__(self) -> None:
+    def __init__(self, lull: Callable[[], Awaitable[None]]) -> None:
+        """`lull` is awaited before a job is copied, and before its result is handed back."""
+        self._lull = lull
         self._idle: list[Process] = []
         self._vacancies = asyncio.Semaphore(_MOST_PROCESSES)
 
     async def run(self, job: Job) -> Any:
         """The job's result. Raises `JobError` with the cause if there is none."""
         async with self._vacancies:
+            await self._lull()
             self._idle = [process for process in self._idle if process.returncode is None]
             seconds = job.seconds + (0 if self._idle else _START_SECONDS)
             process = self._idle.pop() if self._idle else await _start()
@@ -49,6 +53,7 @@ class Solvers:
                         process.kill()
         if failure:
             raise JobError(failure)
+        await self._lull()
         return result
 
 
@@ -59,7 +64,8 @@ async def _start() -> Process:
         stdout=PIPE,
         # A pool of idle threads would only cost memory.
         env=plain_environment() | {"OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
+        # Out of Ctrl-C's reach, but in our session: Linux may weigh niceness only within one.
+        process_group=0,
     )
 
 

@@ -42,7 +42,7 @@ class Worker:
         self._settings, self._partitions, self._metrics = settings, partitions, metrics
         self._state = StateTable(app, partitions)
         self.pipeline = Pipeline(app, settings, partitions, self._state, self.sites, metrics)
-        self._solvers = Solvers()
+        self._solvers = Solvers(self.pipeline.lull)
         self._tasks: set[asyncio.Task[None]] = set()
         self._recovery: asyncio.Task[None] | None = None
         self._consuming = False
