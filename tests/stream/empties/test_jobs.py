@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.empties import Bench, moves_of
 from tests.support.events import at, event, example
+from yardflow.solvers.empties.deadline import Deadline
 from yardflow.stream.replay import Replay
 
 
@@ -102,6 +103,42 @@ def test_a_failed_solve_is_offered_again_and_jobs_pickle(bench):
     function, arguments = pickle.loads(pickle.dumps((job.function, job.arguments)))
     bench.planner.finish_job(job, pickle.loads(pickle.dumps(function(*arguments))), at(1))
     assert bench.moves == {("O", "T1"): 2}
+
+
+def test_a_solve_that_ran_out_of_time_is_made_up_for_without_a_new_event(bench, monkeypatch):
+    bench.train("T1", "AB", 120, room=1)
+    bench.arrive("A", "xy")
+    with monkeypatch.context() as busy_machine:
+        busy_machine.setattr(Deadline, "left", lambda _: 0.0)
+        bench.finish(bench.take_job())
+    assert (bench.moves, bench.plan.short_orders[0].cause) == ({("O", "T1"): 1}, "not_planned")
+    bench.finish(bench.take_job())
+    assert bench.moves == {("O", "T1"): 1, ("O", "T2"): 1}
+    assert bench.planner.take_jobs(at(bench.minute)) == []
+
+
+def test_the_connecting_stations_solve_is_made_up_for_too(monkeypatch):
+    bench = Bench(connecting_station="B")
+    bench.train("T1", "AB", 120, room=1)
+    bench.train("T2", "AB", 240)
+    bench.by_hand = True
+    bench.arrive("A", "xy")
+    with monkeypatch.context() as busy_machine:
+        busy_machine.setattr(Deadline, "left", lambda _: 0.0)
+        bench.finish(bench.take_job())
+    assert len(bench.plan.undistributed) == 1
+    bench.finish(bench.take_job())
+    assert bench.plan.undistributed == []
+
+
+def test_each_change_gets_three_attempts_when_time_always_runs_out(bench, monkeypatch):
+    monkeypatch.setattr(Deadline, "left", lambda _: 0.0)
+    bench.train("T1", "AB", 120, room=1)
+    for numbers in ("xy", "z"):
+        bench.arrive("A", numbers)
+        for _ in range(3):
+            bench.finish(bench.take_job())
+        assert bench.planner.take_jobs(at(bench.minute)) == []
 
 
 def test_wagons_of_an_accepted_train_are_not_supply(bench):

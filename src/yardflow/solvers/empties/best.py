@@ -20,6 +20,7 @@ class Outcome:
     moves: Moves
     bound: float
     basis: Basis | None
+    cut_short: bool
 
 
 def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | None) -> Outcome:
@@ -59,7 +60,7 @@ def find_best(network: Network, gap: float, deadline: Deadline, basis: Basis | N
     moves = search.moves
     if steady.most_penalty:
         moves = undo_idle_changes(steady, moves, kept_moves(steady))
-    return Outcome(moves, plain.bound, basis)
+    return Outcome(moves, plain.bound, basis, deadline.passed() and not search.is_proven())
 
 
 def _search_steadily(steady: Objective, gap: float, plain: Search, basis: Basis | None) -> Search:

@@ -46,8 +46,11 @@ class Search:
             bound = math.ceil(bound - _NO_GAP)
         self.bound = max(self.bound, bound)
 
+    def is_proven(self) -> bool:
+        return self.cost - self.bound <= self._tolerance(self.cost)
+
     def is_over(self) -> bool:
-        return self.cost - self.bound <= self._tolerance(self.cost) or self.deadline.passed()
+        return self.is_proven() or self.deadline.passed()
 
     def generate_routes(
         self, share_of_gap: float = _LEFT_TO_THE_BOUND, *, primal: bool = False

@@ -22,6 +22,8 @@ class Solution:
     plan: Plan
     warm: WarmStart | None
     """Speeds up the solve of a similar problem."""
+    cut_short: bool = False
+    """The time limit ended the search before the gap was proven."""
 
 
 def solve(
@@ -63,4 +65,5 @@ def _solve_best(
     outcome = find_best(network, gap, deadline, basis)
     plan = write_plan(network, outcome.moves, "best", outcome.bound)
     check_plan(network.problem, plan)
-    return Solution(plan, WarmStart.of(network, outcome.basis) if outcome.basis else warm)
+    warm = WarmStart.of(network, outcome.basis) if outcome.basis else warm
+    return Solution(plan, warm, outcome.cut_short)

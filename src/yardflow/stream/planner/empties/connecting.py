@@ -29,8 +29,8 @@ def connect(
     standing: list[Party],
     short: Mapping[str, tuple[Order, int]],
     taken: Counter[Hop],
-) -> tuple[dict[str, Proposal], list[Missing]]:
-    """The moves of surplus wagons, and the wagons to order."""
+) -> tuple[dict[str, Proposal], list[Missing], bool]:
+    """The moves of surplus wagons, the wagons to order, and whether time cut the solve short."""
     settings = frame.settings
     station = settings.connecting_station
     assert station is not None
@@ -54,7 +54,7 @@ def connect(
         for index, (group, wagons) in enumerate(sorted(wanted.items()))
     }
     if not supply.lots and not ordered:
-        return {}, []
+        return {}, [], False
     demand = [frame.demand(order, wagons) for order, wagons in short.values()]
     surplus = sum(lot.wagons for lot in supply.lots)
     demand.append(
@@ -67,13 +67,14 @@ def connect(
         )
     )
     problem = frame.problem([*supply.lots, *ordered.values()], demand, taken)
-    plan = solve(problem, method=settings.method, time_limit=settings.time_limit_seconds).plan
+    solution = solve(problem, method=settings.method, time_limit=settings.time_limit_seconds)
+    plan = solution.plan
     missing = [
         Missing(move.demand, ordered[move.supply].group, move.wagons, frame.route(move.route))
         for move in plan.moves
         if move.supply in ordered
     ]
-    return supply.name(plan)[0], sorted(missing)
+    return supply.name(plan)[0], sorted(missing), solution.cut_short
 
 
 def _returning(party: Party, return_order: str) -> Proposal | None:

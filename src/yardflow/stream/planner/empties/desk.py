@@ -30,6 +30,8 @@ from yardflow.stream.yard.yard import Changes, Yard
 
 # Beyond the solver's own limits: for starting a process, building the problem and explaining it.
 _SPARE_SECONDS = 30
+# A busy machine can use up a solve's time. A problem that is too large must not loop for ever.
+_MOST_ATTEMPTS = 3
 
 
 @dataclass
@@ -38,6 +40,7 @@ class _Solve:
 
     task: Task
     traces: Mapping[str, Trace]
+    attempt: int
     overruled: bool = False
 
 
@@ -50,6 +53,7 @@ class EmptiesDesk(Desk):
         self._rides = Rides(yard)
         self._call = Call.SOLVE
         self._running: _Solve | None = None
+        self._attempts_cut_short = 0
         self._timers: dict[Call, datetime] = {}
         self._warm: WarmStart | None = None
         if board.empty_plan:
@@ -74,6 +78,10 @@ class EmptiesDesk(Desk):
             return []
         self._note_formation_plans()
         call, self._call = self._call, Call.NOTHING
+        earlier, self._attempts_cut_short = self._attempts_cut_short, 0
+        attempt = 1
+        if call != Call.SOLVE and 0 < earlier < _MOST_ATTEMPTS:
+            call, attempt = Call.SOLVE, earlier + 1
         if call == Call.NOTHING or self._has_nothing_to_plan():
             return []
         situation = self._ledger.read(self._assignments.of, now)
@@ -82,7 +90,7 @@ class EmptiesDesk(Desk):
         needs_no_solve = (call == Call.LOOK and not situation.faults) or plan is None
         if needs_no_solve and Revision(self.yard, self._rides, situation).says_the_same_as(plan):
             return []
-        self._running = solve = _Solve(self._task(situation), dict(self._ledger.traces))
+        self._running = solve = _Solve(self._task(situation), dict(self._ledger.traces), attempt)
         settings = self.site.empties
         seconds = 2 * settings.time_limit_seconds + settings.advice_seconds + _SPARE_SECONDS
         finish = partial(self._finish, solve, situation)
@@ -141,6 +149,7 @@ class EmptiesDesk(Desk):
         if solve.overruled:
             return
         self._warm = outcome.warm
+        self._attempts_cut_short = solve.attempt if outcome.cut_short else 0
         self._note_formation_plans()
         moves = self._moves_after(solve, outcome, now)
         situation = self._ledger.read(moves, now)

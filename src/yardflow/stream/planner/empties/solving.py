@@ -41,6 +41,7 @@ class Outcome:
     advice: list[str] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
     withheld: bool = False
+    cut_short: bool = False
     warm: WarmStart | None = None
 
 
@@ -57,7 +58,10 @@ def solve_task(task: Task) -> Outcome:
             if (numbers := [number for number in party.numbers if number not in outcome.moves])
         ]
         short, taken = _short(task, outcome), _taken(task, outcome)
-        returns, outcome.missing = connect(task.frame, task.return_order, standing, short, taken)
+        returns, outcome.missing, cut_short = connect(
+            task.frame, task.return_order, standing, short, taken
+        )
+        outcome.cut_short |= cut_short
         outcome.moves |= returns
     if task.rejection:
         _withhold_if_rejected(task, task.rejection, outcome)
@@ -93,7 +97,7 @@ def _serve_orders(task: Task, outcome: Outcome) -> float | None:
     solution = solve(
         problem, method=settings.method, time_limit=settings.time_limit_seconds, warm=task.warm
     )
-    plan, outcome.warm = solution.plan, solution.warm
+    plan, outcome.warm, outcome.cut_short = solution.plan, solution.warm, solution.cut_short
     moves, left = supply.name(plan)
     outcome.moves |= moves
     _explain(problem, plan, left, outcome)
