@@ -86,6 +86,12 @@ def test_a_usual_problem_needs_no_route_generation_by_the_simplex_method(problem
     assert plan.cost <= 1.001 * plan.lower_bound
 
 
+def test_a_crowded_problem_is_rounded_within_the_gap_with_no_branching(monkeypatch):
+    monkeypatch.setattr(search.Search, "_branch_on_routes", lambda _: pytest.fail("branched"))
+    plan = best(works(2, rich=True, room=12))
+    assert plan.cost <= 1.001 * plan.lower_bound
+
+
 def test_the_simplex_method_takes_over_from_a_guess_that_is_still_far_off(crowded, monkeypatch):
     problem, solution = crowded
     monkeypatch.setattr(search, "_PATIENCE", 1)

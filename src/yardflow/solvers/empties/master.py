@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints
+from yardflow.solvers.empties.arrays import NO_LEG, Flags, Floats, Ints, totals
 from yardflow.solvers.empties.deadline import Deadline
 from yardflow.solvers.empties.highs import NO_ROW, Programme
 from yardflow.solvers.empties.objective import Objective
@@ -65,22 +65,37 @@ class Master:
         reduced = self._costs + prices.of(self.routes)
         if follow:
             reduced = _following(guess.wagons, self.most, reduced)
-        self._programme.add_columns(reduced, self.most, self._rows(self.routes))
+        self._reduced = reduced
+        self._route_of = np.zeros(0, np.int64)
+        """The route of each column. A discount gives a route a second one."""
+        self._column_of = self._add_columns(np.arange(len(self.routes)), reduced, self.most)
+
+    @property
+    def most_saved(self) -> float:
+        """The most that a wagon on any of the routes saves."""
+        return -float(self._costs.min(initial=0))
 
     def add(self, routes: Routes) -> None:
         """Add a column for each route."""
         costs, most = self.network.costs(routes), np.full(len(routes), np.inf)
-        self._programme.add_columns(costs + self._prices.of(routes), most, self._rows(routes))
+        numbers, reduced = (
+            len(self.routes) + np.arange(len(routes)),
+            costs + self._prices.of(routes),
+        )
         self.routes += routes
-        self._costs = np.append(self._costs, costs)
+        self._costs, self._reduced = (
+            np.append(self._costs, costs),
+            np.append(self._reduced, reduced),
+        )
         self.least, self.most = np.append(self.least, 0 * costs), np.append(self.most, most)
+        self._column_of = np.append(self._column_of, self._add_columns(numbers, reduced, most))
 
     def solve(self, deadline: Deadline, *, primal: bool = False) -> Optimum | None:
         """Return the optimum, or None when time runs out. The primal simplex suits new routes."""
         room, pivots = self.network.room, 0
         while solution := self._programme.solve(deadline, primal=primal):
             pivots += solution.pivots
-            wagons = solution.values[self._first_route :]
+            wagons = self._by_route(solution.values)
             loads = self.routes.loads(wagons, self.network.timetable.size)
             if not ((loads > room + _SLIVER) & (self._leg_rows == NO_ROW)).any():
                 cost = self.objective.constant + float(self._costs @ wagons)
@@ -89,17 +104,44 @@ class Master:
             primal = False
         return None
 
+    def solve_with_discounts(
+        self, chosen: Ints, up_to: Floats, discounts: Floats, deadline: Deadline
+    ) -> Optimum | None:
+        """Return the optimum if the chosen routes' wagons, up to so many, each cost that much less.
+
+        The discounted wagons get columns of their own. Unlike a change of cost, that lets the dual
+        simplex go on from the last optimum.
+        """
+        most, less, wagons = self.most, self.most.copy(), up_to - self.least[chosen]
+        less[chosen] -= wagons
+        self.limit(self.least, less)
+        columns = self._add_columns(chosen, self._reduced[chosen] - discounts, wagons)
+        optimum = self.solve(deadline)
+        self._programme.limit_columns(columns, 0 * wagons, 0 * wagons)
+        self.limit(self.least, most)
+        return optimum
+
     def solve_in_whole_wagons(self, deadline: Deadline, tolerance: float) -> Moves | None:
         """Return the best plan on these routes that a short branching search finds, if any."""
         self._watch(self.routes.loads(np.ones(len(self.routes)), self.network.timetable.size) > 0)
         values = self._programme.solve_in_integers(deadline, tolerance, _MOST_BRANCHES).values
-        return None if values is None else Moves.used(self.routes, values[self._first_route :])
+        return None if values is None else Moves.used(self.routes, values[self._column_of])
 
     def limit(self, least: Floats, most: Floats) -> None:
         """From now on, let each route carry between so many wagons."""
         changed = np.flatnonzero((least != self.least) | (most != self.most))
-        self._programme.limit_columns(self._first_route + changed, least[changed], most[changed])
+        self._programme.limit_columns(self._column_of[changed], least[changed], most[changed])
         self.least, self.most = least.copy(), most.copy()
+
+    def _add_columns(self, routes: Ints, costs: Floats, most: Floats) -> Ints:
+        """Adds a column for each of these routes, and returns their numbers."""
+        first = self._first_route + len(self._route_of)
+        self._programme.add_columns(costs, most, self._rows(self.routes[routes]))
+        self._route_of = np.append(self._route_of, routes)
+        return first + np.arange(len(routes))
+
+    def _by_route(self, values: Floats) -> Floats:
+        return totals(self._route_of, values[self._first_route :], len(self.routes))
 
     def _rows(self, routes: Routes) -> Ints:
         order_rows = len(self.network.supply) + routes.order
@@ -111,10 +153,11 @@ class Master:
         new[NO_LEG] = False
         first = self._programme.row_count
         self._leg_rows[new] = first + np.arange(np.count_nonzero(new))
-        route, place = np.nonzero(new[self.routes.legs])
-        rows = self._leg_rows[self.routes.legs[route, place]] - first
+        ridden = self.routes.legs[self._route_of]
+        column, place = np.nonzero(new[ridden])
+        rows = self._leg_rows[ridden[column, place]] - first
         by_row = np.argsort(rows, kind="stable")
-        columns = self._first_route + route[by_row]
+        columns = self._first_route + column[by_row]
         self._programme.add_sums(self.network.room[new], rows[by_row], columns)
 
     def _moved(self, by_row: Floats) -> Prices:

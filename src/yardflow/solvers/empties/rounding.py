@@ -12,12 +12,13 @@ from yardflow.solvers.empties.stock import Stock
 
 _ALMOST = 1e-6
 _NEARLY_WHOLE = 0.05
-_FIRST_SHARE = 0.3
-"""Of the split routes, how many a step of the dive rounds up."""
-_RETRIES = 6
-"""How many dear steps a dive takes back. A fresh attempt is quicker than going on like that."""
-_CHEAP_STEP = 0.00005
-"""A step that adds less than this share to the plan's cost is never taken back."""
+# Measured on crowded problems. They change the speed, never the proof.
+_SHARE = 0.4
+"""Of the split routes, how many a step of the dive tries to round up."""
+_DISCOUNT = 60
+"""The first discount, as a multiple of each split route's share of the gap."""
+_FEW_TAKEN = 0.3
+"""The discount doubles after a step that rounds up less than this share of its routes."""
 
 
 def round_off(network: Network, relaxation: Relaxation) -> Moves:
@@ -44,35 +45,34 @@ def hold_whole_routes(master: Master, guess: Relaxation) -> None:
     master.limit(held, np.where(is_shut, held, master.most))
 
 
-def dive(master: Master, optimum: Optimum, ceiling: float, deadline: Deadline) -> Optimum:
+def dive(master: Master, optimum: Optimum, tolerance: float, deadline: Deadline) -> Optimum:
     """Round some routes up, let the others adjust, and repeat until no wagon is split.
 
-    A step that goes over half way to the cost `ceiling` is taken back, and tried with fewer routes.
-    A single route that is so dear to round up is rounded down. The master's limits are restored.
+    A route is not forced up, since a few in a hundred would then cost an order its wagon. It is
+    offered a discount, and held if the optimum takes it. The master's limits are restored.
+
+    Args:
+        master: The programme of which `optimum` is the optimum.
+        optimum: Where to start.
+        tolerance: How much rounding may add to the cost.
+        deadline: When to return the wagons as they are.
     """
-    routes, first_limits = master.routes, (master.least, master.most)
-    least, most = master.least.copy(), master.most.copy()
-    share, retries = _FIRST_SHARE, _RETRIES
-    while len(split := _whole_and_split(optimum.wagons)[1]):
-        chosen = split[: 1 + int(len(split) * share)]
-        before, wanted = least[chosen], np.ceil(optimum.wagons[chosen])
-        stock = Stock(master.network, Moves.used(routes, least.astype(np.int64)))
-        least[chosen] += stock.load(routes[chosen], (wanted - before).astype(np.int64))
-        master.limit(least, most)
-        adjusted = master.solve(deadline)
-        allowance = max((ceiling - optimum.cost) / 2, _CHEAP_STEP * abs(optimum.cost))
-        is_dear = adjusted and retries > 0 and adjusted.cost > optimum.cost + allowance
-        if is_dear or (least[chosen] < wanted).all():
-            least[chosen], retries = before, retries - 1
-            if len(chosen) > 1:
-                share /= 4
-                continue
-            most[chosen] = wanted - 1
-            master.limit(least, most)
-            adjusted = master.solve(deadline)
+    first_limits, least = (master.least, master.most), master.least.copy()
+    split = _whole_and_split(optimum.wagons)[1]
+    discount = max(_DISCOUNT * tolerance / max(len(split), 1), 1)
+    while len(split):
+        chosen = split[: 1 + int(len(split) * _SHARE)]
+        up_to, fraction = np.ceil(optimum.wagons[chosen]), optimum.wagons[chosen] % 1
+        adjusted = master.solve_with_discounts(chosen, up_to, discount * fraction, deadline)
         if adjusted is None:
             break
-        optimum, share = adjusted, min(2 * share, _FIRST_SHARE)
+        optimum, taken = adjusted, adjusted.wagons[chosen] > up_to - _ALMOST
+        if not taken.any() and discount > master.most_saved:
+            break
+        least[chosen[taken]] = up_to[taken]
+        master.limit(least, master.most)
+        discount *= 2 if taken.mean() < _FEW_TAKEN else 1
+        split = _whole_and_split(optimum.wagons)[1]
     master.limit(*first_limits)
     return optimum
 

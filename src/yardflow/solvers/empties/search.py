@@ -168,8 +168,8 @@ class Search:
 
     def _round(self, master: Master, optimum: Optimum) -> None:
         if not self.is_over():
-            ceiling = self.bound + self._tolerance(optimum.cost)
-            optimum = dive(master, optimum, ceiling, self.deadline)
+            left = self.bound + self._tolerance(optimum.cost) - optimum.cost
+            optimum = dive(master, optimum, left, self.deadline)
         self.offer_filled(round_off(self.objective.network, optimum))
 
     def _branch_on_routes(self) -> None:
