@@ -67,10 +67,14 @@ class Alerts:
         self._kafka.send([event(type, "yard", self._minutes, **place)])
 
 
-def main() -> None:
-    # This process's own pauses would be counted as the worker's.
+def avoid_pauses() -> None:
+    """This process's own pauses would be counted as the worker's."""
     gc.disable()
     sys.setswitchinterval(0.0005)
+
+
+def main() -> None:
+    avoid_pauses()
     with harness.broker() as address, harness.installation(address) as kafka:
         kafka.start_worker(harness.write_yard(kafka.folder))
         alerts = Alerts(kafka)

@@ -3,17 +3,18 @@
 python -m benchmarks.stream.live_plans
 """
 
-import gc
 import json
+import multiprocessing
+import os
 import statistics
-import sys
-import threading
 import time
+from multiprocessing.connection import Connection as Pipe
 
 from benchmarks.stream import harness
-from benchmarks.stream.latency import Alerts
+from benchmarks.stream.latency import Alerts, avoid_pauses
 from benchmarks.stream.works import LiveWorks
 from tests.support.kafka import Installation
+from yardflow.stream.kafka.connection import Connection
 
 PLANS = 40
 WORKS_SPEED = 300
@@ -40,32 +41,43 @@ def plan_delays(kafka: Installation, works: LiveWorks) -> dict[str, list[float]]
     return {"Event to plan": moves, "Event to its advice": advice}
 
 
+def read_alerts(connection: Connection, pipe: Pipe) -> None:
+    """In a process of its own, since the works' pauses would be counted as the worker's."""
+    avoid_pauses()
+    with harness.installation(connection.broker) as kafka:
+        kafka.connection = connection
+        kafka.listen(["alerts"])
+        alerts = Alerts(kafka)
+        while pipe.recv():
+            pipe.send(alerts.delays())
+
+
 def alert_delays(kafka: Installation, works: LiveWorks) -> dict[str, list[float]]:
     """Alerts of another site, first alone and then while the works keeps the same worker busy."""
-    alerts, done = Alerts(kafka), threading.Event()
-    delays = {"Event to alert, with no planning": alerts.delays()}
+    pipe, far_end = multiprocessing.Pipe()
+    reader = multiprocessing.get_context("spawn").Process(
+        target=read_alerts, args=(kafka.connection, far_end), daemon=True
+    )
+    reader.start()
+    far_end.close()
+    pipe.send(True)
+    delays = {"Event to alert, with no planning": pipe.recv()}
 
-    def keep_changing() -> None:
-        while not done.wait(60 / WORKS_SPEED):
-            works.send(minutes=1)
-
-    before, changing = len(kafka.records("empty-plans")), threading.Thread(target=keep_changing)
-    changing.start()
-    try:
-        seconds = alerts.delays()
-    finally:
-        done.set()
-        changing.join()
+    # A real works would run on another machine.
+    os.nice(10)
+    before = len(kafka.records("empty-plans"))
+    pipe.send(True)
+    while not pipe.poll(60 / WORKS_SPEED):
+        works.send(minutes=1)
     plans = len(kafka.records("empty-plans")) - before
-    return delays | {
-        f"Event to alert, with the works at {WORKS_SPEED}× ({plans} revisions)": seconds
-    }
+    delays[f"Event to alert, with the works at {WORKS_SPEED}× ({plans} revisions)"] = pipe.recv()
+    pipe.send(False)
+    reader.join()
+    return delays
 
 
 def main() -> None:
-    # This process also plays the works, and its own pauses would be counted as the worker's.
-    gc.disable()
-    sys.setswitchinterval(0.0005)
+    avoid_pauses()
     with harness.broker() as address, harness.installation(address) as kafka:
         works = LiveWorks(kafka)
         kafka.start_worker(harness.write_yard(kafka.folder), works.site_file)

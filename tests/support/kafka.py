@@ -231,16 +231,15 @@ class Installation:
             self._producer = self.open(clients.producer(self.connection))
         return self._producer
 
-    def listen(self):
+    def listen(self, topics=(*OUTPUT_TOPICS.values(), DEAD_LETTERS)):
         if self._listener is None:
             self.producer()
             reader = clients.consumer(self.connection, auto_offset_reset="earliest")
-            listening = self._collect(self.open(reader))
+            listening = self._collect(self.open(reader), map(self.topic, topics))
             self._listener = asyncio.run_coroutine_threadsafe(listening, self._loop)
         assert not self._listener.done(), self._listener.exception()
 
-    async def _collect(self, reader):
-        topics = map(self.topic, (*OUTPUT_TOPICS.values(), DEAD_LETTERS))
+    async def _collect(self, reader, topics):
         reader.assign([TopicPartition(t, p) for t in topics for p in range(self.partitions)])
         async for record in reader:
             record.seen_at = time.perf_counter()
