@@ -27,6 +27,7 @@ from yardflow.stream.kafka.publishing import send_events
 from yardflow.stream.processes import plain_environment
 
 YARDFLOW = (sys.executable, "-m", "yardflow")
+WRITTEN_TOPICS = (*OUTPUT_TOPICS.values(), DEAD_LETTERS)
 
 
 def eventually(check, seconds=60, every=0.1):
@@ -231,7 +232,7 @@ class Installation:
             self._producer = self.open(clients.producer(self.connection))
         return self._producer
 
-    def listen(self, topics=(*OUTPUT_TOPICS.values(), DEAD_LETTERS)):
+    def listen(self, topics=WRITTEN_TOPICS):
         if self._listener is None:
             self.producer()
             reader = clients.consumer(self.connection, auto_offset_reset="earliest")

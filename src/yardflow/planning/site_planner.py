@@ -61,7 +61,7 @@ class SitePlanner:
             now = max(filter(None, (time, self._reviewed)))
             if isinstance(event, MoveOrdered):
                 # It is checked against the yard, so the planners must see this batch's events.
-                self._review(now)
+                self.review(now)
                 self._plan_due = now
             self.decisions.take(event, now)
         elif isinstance(event, EventWithdrawn):
@@ -75,9 +75,17 @@ class SitePlanner:
 
     def plan(self, now: datetime) -> list[Output]:
         """Return the plans and alerts that the yard calls for at `now`, and that are new."""
-        self._review(now)
+        self.review(now)
         self._plan_due = None
         return self.publisher.take_outbox()
+
+    def review(self, now: datetime) -> None:
+        """Let the monitors see what has been applied. What they post waits for the next `plan`."""
+        self._reviewed = now = now.astimezone(UTC)
+        self.yard.advance(now)
+        changes = self.yard.take_changes()
+        for monitor in self.monitors:
+            monitor.review(changes, now)
 
     def deadline(self) -> datetime | None:
         """Return when to call `plan` again if no event comes."""
@@ -85,7 +93,7 @@ class SitePlanner:
         return min(filter(None, deadlines), default=None)
 
     def take_jobs(self, now: datetime) -> list[Job]:
-        """Return the solves to start, after `plan`. Each must end in `finish_job` or `fail_job`.
+        """Return the solves to start, after a review. Each must end in `finish_job` or `fail_job`.
 
         A failed job that is not offered again is no longer needed, so its alert is cleared here.
         The caller then finds that message in the publisher's outbox.
@@ -100,7 +108,7 @@ class SitePlanner:
     def finish_job(self, job: Job, result: Any, now: datetime) -> None:
         """Hand a job's result to the planner that asked for it."""
         # A result can come in the middle of a batch, whose events no monitor has seen yet.
-        self._review(now)
+        self.review(now)
         self._running.discard(_JOB_SCOPE + job.name)
         job.finish(result, now.astimezone(UTC))
         self.publisher.set_alerts(_JOB_SCOPE + job.name, [], now)
@@ -133,10 +141,3 @@ class SitePlanner:
     def take_changed_rows(self) -> list[StoredRow]:
         """Return the rows to store. They must be stored all together, or not at all."""
         return self._rows.take_changed()
-
-    def _review(self, now: datetime) -> None:
-        self._reviewed = now = now.astimezone(UTC)
-        self.yard.advance(now)
-        changes = self.yard.take_changes()
-        for monitor in self.monitors:
-            monitor.review(changes, now)

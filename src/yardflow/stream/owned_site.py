@@ -55,6 +55,7 @@ class OwnedSite:
         self._services = services
         self._wall_time = datetime.now(UTC)
         self._jobs: set[asyncio.Task[None]] = set()
+        self._may_have_jobs = False
         self._failures: dict[str, int] = {}
         self._job_error: Exception | None = None
         self._published: Published | None = None
@@ -81,12 +82,31 @@ class OwnedSite:
             if self._published:
                 self._correct_readers(self._published, now, outputs)
                 self._published = None
+            self._may_have_jobs = True
+        repeated, self._to_repeat = self._to_repeat, []
+        return repeated + outputs + self.planner.publisher.take_outbox()
+
+    def start_jobs(self) -> None:
+        """Start the solves that the last `plan` called for, once its outputs are published.
+
+        Events that were sent together come topic by topic. By now the rest have been applied too,
+        so one solve serves them all.
+        """
+        now, serial = self.now(), self.planner.publisher.serial
+        if not (now and self._may_have_jobs):
+            return
+        self._may_have_jobs = False
+        try:
+            if self.has_news:
+                self.planner.review(now)
             for job in self.planner.take_jobs(now):
                 task = self._services.spawn(self._run(job, now))
                 self._jobs.add(task)
                 task.add_done_callback(self._jobs.discard)
-        repeated, self._to_repeat = self._to_repeat, []
-        return repeated + outputs + self.planner.publisher.take_outbox()
+        except Exception as error:
+            self._job_error = error
+        if self._job_error or self.planner.publisher.serial != serial:
+            self._announce_news()
 
     def resume_after_rebuild(self, published: Published) -> None:
         """Plan again, and then publish whatever readers need in order to hold the same as we do."""
@@ -123,6 +143,9 @@ class OwnedSite:
             await self._solve(job, asked_at)
         except Exception as error:
             self._job_error = error
+        self._announce_news()
+
+    def _announce_news(self) -> None:
         self.has_news = True
         self._services.wake()
 

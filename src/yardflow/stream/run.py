@@ -86,7 +86,8 @@ async def _serve(settings: WorkerSettings, host: WorkerHost, metrics: Metrics) -
     # Spares the collector a walk through every imported module, which would delay an alert.
     gc.freeze()
     # A batch keeps thousands of objects alive, which the default of 700 walks through many times.
-    gc.set_threshold(20_000)
+    # The middle generation is collected often, since its pause grows with what it has gathered.
+    gc.set_threshold(20_000, 1, 40)
     worker.start()
     failure = await worker.failure
     await asyncio.wait([asyncio.create_task(worker.leave_group())], timeout=_LEAVE_SECONDS)

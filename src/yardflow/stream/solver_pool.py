@@ -34,8 +34,7 @@ class SolverPool:
     """A few solver processes, started when they are first needed and shared by all sites.
 
     Args:
-        wait_until_idle: Awaited before a job is copied and before its result is handed back,
-            since both hold the event loop.
+        wait_until_idle: Awaited before a result is handed back, since using it holds the loop.
     """
 
     def __init__(self, wait_until_idle: Callable[[], Awaitable[None]]) -> None:
@@ -46,7 +45,6 @@ class SolverPool:
     async def run(self, job: Job) -> Any:
         """Return the job's result. Raises `JobError` with the cause if there is none."""
         async with self._vacancies:
-            await self._wait_until_idle()
             self._idle = [process for process in self._idle if process.returncode is None]
             seconds = job.seconds + (0 if self._idle else _START_SECONDS)
             process = self._idle.pop() if self._idle else await _start()

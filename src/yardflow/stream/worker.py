@@ -68,7 +68,7 @@ class Worker:
         self._waiting_for: str | None = _JOINING
         self._has_work = asyncio.Event()
         self._flushing, self._taking_one = asyncio.Lock(), asyncio.Lock()
-        self._flushing_since = math.inf
+        self._flushing_since = self._jobs_due_at = math.inf
         self._fenced_at: list[float] = []
 
         self._state = StateTable(app, topics[STATE].partitions, part_bytes)
@@ -153,6 +153,17 @@ class Worker:
                 await asyncio.sleep(0.001)
             self._has_work.clear()
             await self._flush()
+            self._start_jobs_if_idle()
+
+    def _start_jobs_if_idle(self) -> None:
+        """Posing a problem holds the loop, so events on their way go first, but not for long."""
+        now = time.monotonic()
+        self._jobs_due_at = min(self._jobs_due_at, now + _LONGEST_WAIT_FOR_IDLE_SECONDS)
+        if self._waiting_for or (self._app.consumer.in_hand and now < self._jobs_due_at):
+            return
+        self._jobs_due_at = math.inf
+        for site in self.owned.sites.values():
+            site.start_jobs()
 
     async def _flush(self) -> None:
         async with self._flushing:
