@@ -110,10 +110,7 @@ class Inventory:
 
     def builder(self, minute: int, zero: int | None = None) -> ProblemBuilder:
         """Return a builder of problems that start at this minute, and count times from `zero`."""
-        timetable = self.timetable
-        in_reach = (
-            run for _, run in sorted(timetable.runs.items()) if timetable.is_in_reach(run, minute)
-        )
+        in_reach = self.timetable.in_reach(minute)
         # With the same zero, one problem can use the trains of the problem before.
         zero = minute - minute % 60 if zero is None else zero
         settings, stations = self._yard.site.empties, self._workloads.stations

@@ -11,6 +11,7 @@ from yardflow.planning.empties.timetable import Hop, Route, Run
 from yardflow.planning.empties.urgency import OrderCosts, first_arrival, last_arrival, order_costs
 from yardflow.schemas import distribution as solver
 from yardflow.schemas.empties_settings import EmptiesSettings
+from yardflow.solvers.empties.plans import step
 from yardflow.yard.records import Order
 
 Proposal = tuple[str, Route]
@@ -86,10 +87,13 @@ class ProblemBuilder:
         priorities: list[str],
     ) -> solver.Problem:
         """Return the problem of these lots and orders, with the places in `taken` already gone."""
+        in_use = {hop.train for hop in taken}
         return solver.Problem(
             horizon=self.end - self.zero,
             stations=list(self.stations.values()),
-            trains=[_train(run.hops, self._room(run, taken), self.zero) for run in self.runs],
+            trains=[
+                _train(run.hops, self._room(run, taken, in_use), self.zero) for run in self.runs
+            ],
             supply=supply,
             demand=demand,
             priorities=priorities,
@@ -116,9 +120,12 @@ class ProblemBuilder:
 
     def route(self, steps: Iterable[solver.Step]) -> Route:
         """Return the legs that the solver's steps stand for."""
-        return tuple(self.legs[step.train][step.leg] for step in steps)
+        return tuple([self.legs[each.train][each.leg] for each in steps])
 
-    def _room(self, run: Run, taken: Counter[Hop]) -> tuple[int, ...]:
+    def _room(self, run: Run, taken: Counter[Hop], in_use: Container[str]) -> tuple[int, ...]:
+        first = run.hops[0]
+        if first.departs >= self.minute and run.last_leg_left < 0 and first.train not in in_use:
+            return run.capacities
         return tuple(
             max(0, capacity - taken.get(hop, 0))
             if hop.departs >= self.minute and hop.leg > run.last_leg_left
@@ -195,7 +202,7 @@ class Lots:
             station=station,
             ready=ready,
             wagons=len(self.numbers[lot_id]),
-            aboard=solver.Step(train=aboard[0], leg=aboard[1]) if aboard else None,
+            aboard=step(*aboard) if aboard else None,
             current=_current_move(*current) if current else None,
         )
 
@@ -218,7 +225,7 @@ def _train(hops: Route, room: tuple[int, ...], zero: int) -> solver.Train:
 
 @lru_cache(4_096)
 def _current_move(order: str, route: Route) -> solver.CurrentMove:
-    steps = [solver.Step(train=hop.train, leg=hop.leg) for hop in route]
+    steps = [step(hop.train, hop.leg) for hop in route]
     return solver.CurrentMove(demand=order, route=steps)
 
 

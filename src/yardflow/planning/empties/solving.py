@@ -18,10 +18,17 @@ from yardflow.planning.empties.timetable import Hop
 from yardflow.planning.empties.urgency import order_costs
 from yardflow.schemas import distribution as solver
 from yardflow.schemas.sentence import Sentence
-from yardflow.solvers.empties import advise, explain, solve
+from yardflow.solvers.empties import advise
+from yardflow.solvers.empties.causes import explain_network
+from yardflow.solvers.empties.deadline import Deadline
+from yardflow.solvers.empties.network import Network
+from yardflow.solvers.empties.solving import solve_network
 
 # A plan is proven to cost at most this share more than the least possible.
 _GAP = 0.001
+
+_Share = tuple[Batch, Proposal | None, int]
+"""So many wagons of a batch, and the move that they have."""
 
 
 class Cause(NamedTuple):
@@ -86,7 +93,10 @@ class Solve:
         self.moves = _moves_of(each for each in task.batches if each.is_pinned)
         self._task = task
         self._outcome = Outcome(warm=task.warm)
-        short, builder = self.short(), task.builder
+        served = Counter(order for order, _ in self.moves.values())
+        self._unpinned = short = self._short(served)
+        """What the orders want beyond the pinned moves."""
+        builder = task.builder
         orders = [short.get(order.id, (order, 0)) for order, _ in task.needs.values()]
         self._costs = order_costs(orders, builder.minute, builder.settings)
 
@@ -94,37 +104,47 @@ class Solve:
         """Solve, and return what differs from the moves that the wagons had."""
         task, outcome = self._task, self._outcome
         gap = self._serve_orders()
-        cost = self._cost(self.moves)
+        shares = self._shares()
+        cost = self._cost(shares)
         if task.builder.settings.method == "best" and gap is not None:
             outcome.lower_bound = max(0, math.floor(round(cost - gap, 6)))
         if task.return_order:
             self._connect(task.return_order)
+            shares = self._shares()
         if task.rejection and self._is_rejected(task.rejection):
-            self.moves = _moves_of(task.batches)
-            outcome.withheld, outcome.advice, cost = True, [], self._cost(self.moves)
+            self.moves, shares = _moves_of(task.batches), self._current_shares()
+            outcome.withheld, outcome.advice, cost = True, [], self._cost(shares)
         outcome.cost = round(cost)
-        for batch in task.batches:
-            had = batch.proposal
-            for number in batch.numbers:
-                if (new := self.moves.get(number)) != had:
-                    outcome.changes[number] = batch.assignment(*new) if new else None
+        for batch, move, _ in shares:
+            if move != batch.proposal:
+                numbers = [number for number in batch.numbers if self.moves.get(number) == move]
+                outcome.changes |= dict.fromkeys(numbers, move and batch.assignment(*move))
         return outcome
 
     def short(self) -> Needs:
         """Return the orders that `moves` leaves short."""
-        return self._short(self.moves)
+        return self._short(Counter(order for order, _ in self.moves.values()))
 
-    def _short(self, moves: Mapping[str, Proposal]) -> Needs:
-        served = Counter(order for order, _ in moves.values())
+    def _short(self, served: Counter[str]) -> Needs:
         return {
             order_id: (order, need - served[order_id])
             for order_id, (order, need) in self._task.needs.items()
             if need > served[order_id]
         }
 
+    def _shares(self) -> list[_Share]:
+        return [
+            (batch, move, len(list(alike)))
+            for batch in self._task.batches
+            for move, alike in groupby(map(self.moves.get, batch.numbers))
+        ]
+
+    def _current_shares(self) -> list[_Share]:
+        return [(batch, batch.proposal, len(batch.numbers)) for batch in self._task.batches]
+
     def _serve_orders(self) -> float | None:
         """Add moves for the wagons that are not pinned. Returns the proven gap, if there is one."""
-        task, outcome, short = self._task, self._outcome, self.short()
+        task, outcome, short = self._task, self._outcome, self._unpinned
         builder, settings = task.builder, task.builder.settings
         wanted = {group for order, _ in short.values() for group in order.accepts}
         free = [
@@ -135,18 +155,14 @@ class Solve:
         if not free:
             return 0
         problem, lots = builder.build(free, short, self._taken(), self._costs)
-        solution = solve(
-            problem,
-            method=settings.method,
-            gap=self._gap(),
-            time_limit=settings.time_limit_seconds,
-            warm=pickle.loads(task.warm) if task.warm else None,
-        )
+        deadline, network = Deadline(settings.time_limit_seconds), Network(problem)
+        warm = pickle.loads(task.warm) if task.warm else None
+        solution = solve_network(network, settings.method, self._gap(), deadline, warm)
         plan = solution.plan
         outcome.warm, outcome.cut_short = pickle.dumps(solution.warm), solution.cut_short
         moves, left = lots.name(plan)
         self.moves |= moves
-        self._explain(explain(problem, plan), left)
+        self._explain(explain_network(network, plan), left)
         if task.advice_seconds:
             advice = advise(problem, plan, time_limit=task.advice_seconds, warm=solution.warm)
             outcome.advice = [each.sentence for each in advice]
@@ -154,8 +170,9 @@ class Solve:
 
     def _gap(self) -> float:
         """The solver's cost includes the priorities, so it must prove a smaller share of that."""
-        current = _moves_of(self._task.batches)
-        priorities = sum(self._costs[o].priority * n for o, (_, n) in self._short(current).items())
+        current = self._current_shares()
+        short = self._short(_served(current))
+        priorities = sum(self._costs[order].priority * n for order, (_, n) in short.items())
         cost = max(1, self._cost(current)) if priorities else 1
         return _GAP * cost / (cost + priorities)
 
@@ -193,23 +210,28 @@ class Solve:
                 taken[hop] += len(batch.numbers)
         return taken
 
-    def _cost(self, moves: Mapping[str, Proposal]) -> float:
+    def _cost(self, shares: list[_Share]) -> float:
         """A plan's cost. A returning wagon counts as standing, and a brought one not at all."""
-        task = self._task
-        cost = sum(self._costs[order].shortage * n for order, (_, n) in self._short(moves).items())
-        for batch in task.batches:
-            ready, group = batch.place.ready, batch.wagon.terms.group or ""
-            was_brought = batch.move is not None and batch.move.brought
-            for move, alike in groupby(map(moves.get, batch.numbers)):
-                wagons = len(list(alike))
-                if move is None or move[0] == task.return_order:
-                    cost += wagons * max(0, task.builder.end - ready)
-                elif not (was_brought and move == batch.proposal):
-                    arrives = move[1][-1].arrives if move[1] else ready
-                    extra = task.needs[move[0]][0].accepts[group]
-                    late = self._costs[move[0]].of_arrival(arrives)
-                    cost += wagons * (max(0, arrives - ready) + extra + late)
+        task, short = self._task, self._short(_served(shares))
+        cost = sum(self._costs[order].shortage * n for order, (_, n) in short.items())
+        for batch, move, wagons in shares:
+            ready = batch.place.ready
+            if move is None or move[0] == task.return_order:
+                cost += wagons * max(0, task.builder.end - ready)
+            elif not (batch.move and batch.move.brought and move == batch.proposal):
+                arrives = move[1][-1].arrives if move[1] else ready
+                extra = task.needs[move[0]][0].accepts[batch.wagon.terms.group or ""]
+                late = self._costs[move[0]].of_arrival(arrives)
+                cost += wagons * (max(0, arrives - ready) + extra + late)
         return cost
+
+
+def _served(shares: list[_Share]) -> Counter[str]:
+    served: Counter[str] = Counter()
+    for _, move, wagons in shares:
+        if move:
+            served[move[0]] = served.get(move[0], 0) + wagons
+    return served
 
 
 def _moves_of(batches: Iterable[Batch]) -> dict[str, Proposal]:

@@ -151,6 +151,11 @@ class Timetable:
         end = minute + self.horizon_minutes
         return run.hops[-1].departs >= minute and run.hops[0].arrives <= end
 
+    def in_reach(self, minute: int) -> list[Run]:
+        """Return the runs that are in reach at this minute, in the order of their ids."""
+        trains = [train for train, run in self.runs.items() if self.is_in_reach(run, minute)]
+        return [self.runs[train] for train in sorted(trains)]
+
     def next_roll(self, minute: int) -> int | None:
         """Return the minute at which the horizon next takes in a leg with room."""
         if self._arrivals is None:

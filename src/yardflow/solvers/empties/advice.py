@@ -36,8 +36,8 @@ def advise(
         warm: The warm start that came with the plan, which makes the trials quicker.
     """
     deadline = Deadline(time_limit)
-    obstacles = Obstacles(problem, plan)
-    network = obstacles.network
+    network = Network(problem)
+    obstacles = Obstacles(network, plan)
     advice: list[Advice] = []
     longest_trial = 0.0
     for offered in _proposals(obstacles):

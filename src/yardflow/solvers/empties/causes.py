@@ -7,6 +7,7 @@ import numpy as np
 from yardflow.schemas.distribution import Cause, Explanation, Leftover, Lot, Order, Plan, Problem
 from yardflow.schemas.sentence import Sentence, sentence
 from yardflow.solvers.empties.arrays import Ints
+from yardflow.solvers.empties.network import Network
 from yardflow.solvers.empties.obstacles import Obstacle, Obstacles
 from yardflow.solvers.empties.plans import steps_of
 from yardflow.solvers.empties.sentence_parts import all_of, any_of, name_leg
@@ -25,17 +26,22 @@ def explain(problem: Problem, plan: Plan) -> Explanation:
         problem: The problem that was solved.
         plan: A plan that keeps its rules, such as one from `solve`.
     """
-    obstacles = Obstacles(problem, plan)
+    return explain_network(Network(problem), plan)
+
+
+def explain_network(network: Network, plan: Plan) -> Explanation:
+    """Explain as `explain` does, for a caller that has the problem's arrays already."""
+    problem, obstacles = network.problem, Obstacles(network, plan)
     missing = obstacles.stock.demand.tolist()
     standing = {lot.id: lot.wagons for lot in problem.supply}
     for move in plan.moves:
         standing[move.supply] -= move.wagons
     short = [(number, order) for number, order in enumerate(problem.demand) if missing[number]]
-    lots = zip(obstacles.network.lot_numbers.tolist(), problem.supply, strict=True)
+    lots = zip(network.lot_numbers.tolist(), problem.supply, strict=True)
     left = [(number, lot) for number, lot in lots if standing[lot.id]]
 
     def leftover(name: str, wagons: int, finding: _Finding) -> Leftover:
-        legs = list(steps_of(obstacles.network, finding.full_legs).values())
+        legs = list(steps_of(network, finding.full_legs).values())
         return Leftover(
             id=name, wagons=wagons, cause=finding.cause, full_legs=legs, sentence=finding.sentence
         )

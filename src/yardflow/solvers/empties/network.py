@@ -46,7 +46,8 @@ class Network:
         self.problem = problem
         self.timetable = timetable = Timetable(problem)
         self.lot_numbers = _numbered(
-            (lot.station, lot.group, lot.ready, lot.aboard) for lot in problem.supply
+            (lot.station, lot.group, lot.ready, lot.aboard and (lot.aboard.train, lot.aboard.leg))
+            for lot in problem.supply
         )
         """For each lot of the problem, its number here."""
         firsts = np.unique(self.lot_numbers, return_index=True)[1].tolist()
@@ -76,7 +77,9 @@ class Network:
         self.not_after = ints(each.not_after for each in terms)
         self.missed_cost = floats(each.missed_cost for each in terms)
         self.order_kind = _numbered(order.kind for order in orders)
-        self.order_place = _numbered(zip(self.order_station, self.not_before, strict=True))
+        self.order_place = _numbered(
+            zip(self.order_station.tolist(), self.not_before.tolist(), strict=True)
+        )
         """Orders with the same number share their earliest routes."""
         shortage = floats(order.shortage_cost for order in orders)
 

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from yardflow.schemas.distribution import Plan, Problem
+from yardflow.schemas.distribution import Plan
 from yardflow.solvers.empties.arrays import NO_LEG, Ints
 from yardflow.solvers.empties.network import Network
 from yardflow.solvers.empties.plans import read_moves
@@ -25,8 +25,8 @@ class Obstacle(IntEnum):
 class Obstacles:
     """The obstacle for each pair of a standing lot and a short order that accepts it."""
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.network = network = Network(problem)
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self.network = network
         self.stock = Stock(network, read_moves(network, plan))
         self.pairs = self.stock.open_pairs(network.pairs)
         self._closing = closing(self.stock.room)

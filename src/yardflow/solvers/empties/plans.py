@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from yardflow.schemas.distribution import Method, Move, Plan, Step
 from yardflow.solvers.empties.arrays import ints
@@ -81,4 +82,10 @@ def read_moves(network: Network, plan: Plan) -> Moves:
 def steps_of(network: Network, legs: Iterable[int]) -> dict[int, Step]:
     """Return the train and the position in its schedule of each of these legs."""
     steps = network.timetable.steps
-    return {leg: Step(train=steps[leg][0], leg=steps[leg][1]) for leg in legs}
+    return {leg: step(*steps[leg]) for leg in legs}
+
+
+@lru_cache(16_384)
+def step(train: str, leg: int) -> Step:
+    """Return this leg of this train. Most are as in the plan before, and checking one is slow."""
+    return Step(train=train, leg=leg)

@@ -56,7 +56,13 @@ def solve(
     if not time_limit >= 0:
         raise InputError(f"time limit: should be 0 seconds or more (got {quote(time_limit)})")
     deadline = Deadline(time_limit)
-    network = Network(problem)
+    return solve_network(Network(problem), method, gap, deadline, warm)
+
+
+def solve_network(
+    network: Network, method: Method, gap: float, deadline: Deadline, warm: WarmStart | None
+) -> Solution:
+    """Solve as `solve` does, for a caller that has more use for the problem's arrays."""
     if method == "best":
         try:
             return _solve_best(network, gap, deadline, warm)
@@ -64,7 +70,7 @@ def solve(
             _log.exception("The search for the best plan failed. Using the paper's method.")
     moves = PaperMethod(network, Moves.none()).finish(deadline.moved(GRACE_SECONDS))
     plan = write_plan(network, moves, "paper", None)
-    check_plan(problem, plan)
+    check_plan(network.problem, plan)
     return Solution(plan, None)
 
 
