@@ -31,7 +31,10 @@ _PRICE_LOST, _TOLL_LOST = 0.012, 0.06
 
 @dataclass(frozen=True)
 class _Programme:
-    """Costs and limits, and a matrix that has a 1 at each of `rows` and `columns`."""
+    """Costs and limits, and a matrix that has a 1 at each of `rows` and `columns`.
+
+    Those are in the order of `Network.entries`, and only legs may be left out.
+    """
 
     costs: Floats
     most: Floats
@@ -139,20 +142,28 @@ def _run(
     steps: int,
 ) -> tuple[Floats, Floats]:
     """Each step goes twice as far as a plain one would, and is then drawn back to the start."""
-    rows, columns, most = programme.rows, programme.columns, programme.most
-    far_wagons, far_prices = wagons, prices = first_wagons, first_prices
+    routes, most = len(first_wagons), programme.most
+    # Each route has one lot and one order, so only its legs have to be added up.
+    lots, orders, legs = np.split(programme.rows, [routes, 2 * routes])
+    riders = programme.columns[2 * routes :]
+    first = np.append(first_wagons, first_prices)
+    far = first.copy()
+    far_wagons, far_prices = far[:routes], far[routes:]
+    wagons, prices = first_wagons, first_prices
     for step in range(steps):
-        reduced = programme.costs.copy()
-        np.add.at(reduced, columns, far_prices.take(rows, mode="wrap"))
+        reduced = programme.costs + far_prices.take(lots, mode="wrap")
+        reduced += far_prices.take(orders, mode="wrap")
+        np.add.at(reduced, riders, far_prices.take(legs, mode="wrap"))
         wagons = np.maximum(far_wagons - wagon_steps * reduced, 0)
         np.minimum(wagons[: len(most)], most, out=wagons[: len(most)])
-        far_wagons = 2 * wagons - far_wagons
+        np.subtract(2 * wagons, far_wagons, out=far_wagons)
 
         overuse = -programme.limits
-        np.add.at(overuse, rows, far_wagons.take(columns, mode="wrap"))
+        np.add.at(overuse, lots, far_wagons)
+        np.add.at(overuse, orders, far_wagons)
+        np.add.at(overuse, legs, far_wagons.take(riders, mode="wrap"))
         prices = np.maximum(far_prices + price_steps * overuse, 0)
-        far_prices = 2 * prices - far_prices
+        np.subtract(2 * prices, far_prices, out=far_prices)
 
-        far_wagons += (first_wagons - far_wagons) / (step + 2)
-        far_prices += (first_prices - far_prices) / (step + 2)
+        far += (first - far) / (step + 2)
     return wagons, prices

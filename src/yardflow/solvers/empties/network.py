@@ -161,11 +161,13 @@ class Network:
         return possible
 
     def entries(self, routes: Routes) -> tuple[Ints, Ints]:
-        """Return each use of one of the `limits` by a route: which limit, and which route."""
+        """Return each use of one of the `limits` by a route: which limit, and which route.
+
+        All the lots come first and then all the orders, each in the order of the routes.
+        """
         lots, numbers = len(self.supply), np.arange(len(routes))
-        place, route = np.nonzero(routes.legs.T != NO_LEG)
-        legs = lots + len(self.demand) + routes.legs[route, place]
-        limit = np.concatenate([routes.lot, lots + routes.order, legs])
+        leg, route = routes.rides()
+        limit = np.concatenate([routes.lot, lots + routes.order, lots + len(self.demand) + leg])
         return limit, np.concatenate([numbers, numbers, route])
 
     def pair_numbers(self, routes: Routes) -> Ints:

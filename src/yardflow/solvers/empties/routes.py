@@ -46,7 +46,8 @@ class Routes:
 
     def lengths(self) -> Ints:
         """Return the number of legs in each route."""
-        lengths: Ints = (self.legs != NO_LEG).sum(axis=1)
+        # Twice as quick as `sum` over rows this short.
+        lengths: Ints = (self.legs != NO_LEG) @ np.ones(self.legs.shape[1], np.int64)
         return lengths
 
     def last_legs(self) -> Ints:
@@ -63,10 +64,16 @@ class Routes:
         legs = map(tuple, self.leg_lists())
         return list(zip(self.lot.tolist(), self.order.tolist(), legs, strict=True))
 
+    def rides(self) -> tuple[Ints, Ints]:
+        """Return each leg of each route: which leg, and which route. First legs come first."""
+        legs = self.legs.T.ravel()
+        ridden = np.flatnonzero(legs != NO_LEG)
+        return legs[ridden], ridden % max(len(self), 1)
+
     def loads(self, wagons: Ints | Floats, leg_count: int) -> Floats:
         """Return the wagons aboard each leg, when each route carries so many."""
-        route, place = np.nonzero(self.legs != NO_LEG)
-        return totals(self.legs[route, place], wagons[route], leg_count + 1)
+        leg, route = self.rides()
+        return totals(leg, wagons[route], leg_count + 1)
 
 
 @dataclass(frozen=True)
