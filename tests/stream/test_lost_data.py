@@ -3,6 +3,7 @@
 import pytest
 from aiokafka import TopicPartition
 from aiokafka.admin import RecordsToDelete
+from aiokafka.protocol.admin import DeleteGroupsRequest
 from aiokafka.structs import OffsetAndMetadata
 
 from tests.support.events import event
@@ -20,6 +21,18 @@ def delete_events(kafka, name):
     partitions = [TopicPartition(kafka.topic(name), p) for p in range(kafka.partitions)]
     ends = kafka.run(kafka.open(clients.reader(kafka.connection)).end_offsets(partitions))
     kafka.admin("delete_records", {tp: RecordsToDelete(end) for tp, end in ends.items()})
+
+
+def expire_offsets(kafka):
+    """As a week with no worker would."""
+
+    async def delete_group(admin):
+        group = kafka.topic("worker")
+        coordinator = await admin.find_coordinator(group)
+        return await admin._send_request(DeleteGroupsRequest([group]), coordinator)
+
+    eventually(lambda: kafka.admin(delete_group).results[0][1] == 0)
+    assert kafka.committed("sorting-tracks") == 0
 
 
 def raised_kinds(kafka, site="s"):
@@ -69,6 +82,32 @@ def test_state_that_is_older_or_gone_is_rebuilt_or_else_refused(kafka):
     kafka.send([placed("s", "after", minutes=9)])
     eventually(lambda: kafka.current_plan("formation-plans")["n1"] == 1)
     eventually(lambda: raised_kinds(kafka) == {"state_rebuilt", "events_missed"})
+
+
+def test_an_older_copy_is_noticed_though_the_groups_offsets_have_expired(kafka):
+    kafka.partitions = 1
+    site, backup = write_site(kafka.folder, "s"), kafka.folder / "backup.jsonl"
+
+    def place(count):
+        kafka.send([placed("s", f"p{count}", minutes=count)])
+        eventually(lambda: kafka.current_plan("formation-plans")["n1"] == count)
+
+    worker = kafka.start_worker(site)
+    place(1)
+    kafka.command("backup", backup)
+    place(2)
+    assert worker.stop() == 0
+    expire_offsets(kafka)
+    worker = kafka.start_worker(site)
+    place(3)
+    assert worker.stop() == 0 and "lost rows" not in worker.log
+
+    expire_offsets(kafka)
+    kafka.delete_topic("state")
+    kafka.command("restore", backup)
+    kafka.start_worker(site)
+    eventually(lambda: raised_kinds(kafka) == {"state_rebuilt"})
+    place(4)
 
 
 def test_sites_move_to_another_partition_count(kafka, tmp_path_factory):

@@ -118,6 +118,15 @@ class PlanPublisher:
         self.serial = max(self.serial, number)
         self._rows.put(*_SKIPPED, max(number, self._rows.get(*_SKIPPED) or 0))
 
+    def last_number(self, name: str) -> int:
+        """Return the highest number that can have ended an id, given the rest of the id."""
+        if name == f"{self._site.id}:alert":
+            return self.serial
+        revisions = (
+            plan.revision for plan in self.all_plans() if plan.id.rpartition(":")[0] == name
+        )
+        return max([*revisions, self._rows.get(*_SKIPPED) or 0])
+
     def post_again(self, message: Output, now: datetime) -> None:
         """Queue a plan or alert under a new id, so that it replaces whatever readers hold."""
         if isinstance(message, Plan):

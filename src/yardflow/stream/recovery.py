@@ -2,6 +2,7 @@
 
 A partition's checkpoint says how far its rows have got. The consumer group's offsets are committed
 after it, so they are never ahead, unless the state topic was deleted or replaced by an older copy.
+Where the group's offsets have expired, the ids on the output topics show that instead.
 """
 
 import logging
@@ -13,9 +14,11 @@ import pydantic_core
 from aiokafka import TopicPartition
 from aiokafka.structs import OffsetAndMetadata
 
-from yardflow.planning.kinds import OUTPUT_TOPICS
+from yardflow.planning.kinds import OUTPUT_MODELS, OUTPUT_TOPICS
+from yardflow.planning.publisher import PlanPublisher
 from yardflow.schemas.alert import Alert
 from yardflow.schemas.errors import InputError
+from yardflow.schemas.site import Site
 from yardflow.schemas.topics import INPUT_TOPICS
 from yardflow.stream.kafka import clients, layout
 from yardflow.stream.kafka.changelog import Checkpoint
@@ -23,6 +26,8 @@ from yardflow.stream.kafka.connection import Connection
 from yardflow.stream.kafka.outputs import alert_in
 from yardflow.stream.settings import WorkerSettings
 from yardflow.stream.state import StateTable
+from yardflow.yard.rows import Rows, StoredRow
+from yardflow.yard.yard import Yard
 
 log = logging.getLogger(__name__)
 
@@ -107,10 +112,15 @@ async def open_partition(
     Raises `InputError` if it has lost rows that the input topics can no longer make good.
     """
     connection, has_rows = settings.connection, state.has_rows(partition)
-    # With no rows at all, only the output topics can tell a new site from a lost one.
-    published = {} if has_rows else await _read_published(connection, sites)
+    has_witness = has_rows and any(each.committed for each in logs.values())
+    published = {} if has_witness else await _read_published(connection, sites)
     is_new = not has_rows and not any(each.numbers for each in published.values())
     checkpoint, missed = resume_from(state.checkpoint(partition), logs, has_rows, is_new)
+    if not checkpoint.rebuilding and any(
+        _is_behind(settings.sites[site], state.rows_of(site), each)
+        for site, each in published.items()
+    ):
+        checkpoint.rebuilding = "lost"
     if checkpoint.rebuilding == "lost":
         loss = (
             f"{state.topic} has lost rows of partition {partition} "
@@ -166,6 +176,12 @@ def resume_from(
         # With no commit, this may be another topic of the same name. Repeats do no harm.
         checkpoint.offsets[name] = max(reached, start) if committed and not was_deleted else start
     return checkpoint, missed
+
+
+def _is_behind(site: Site, stored: Iterable[StoredRow], published: Published) -> bool:
+    """Return whether readers have seen an id that these rows have not given out yet."""
+    publisher = PlanPublisher(Yard(site, Rows()), Rows(stored), OUTPUT_MODELS)
+    return any(number > publisher.last_number(name) for name, number in published.numbers.items())
 
 
 async def _read_published(connection: Connection, sites: list[str]) -> dict[str, Published]:
