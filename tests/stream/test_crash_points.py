@@ -87,10 +87,12 @@ async def run_worker(site, broker):
     owned.adopt(site.id)
 
     async def flush():
-        await pipeline.flush()
-        while jobs:
-            await jobs.pop()
+        while True:
             await pipeline.flush()
+            owned.sites[site.id].start_jobs()
+            if not jobs:
+                return
+            await jobs.pop()
 
     try:
         await flush()
