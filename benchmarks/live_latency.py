@@ -87,7 +87,7 @@ def main() -> None:
     replay.planner.take_changed_rows()
     # As the worker collects garbage.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 1, 40)
     seconds: defaultdict[str, list[float]] = defaultdict(list)
     events = 0
     while len(seconds[TOTAL]) < revisions:

@@ -72,7 +72,7 @@ def main() -> None:
 
     app.producer.buffer.max_messages = 2_000
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 1, 40)
     faust.Worker(app, loglevel="error", quiet=True).execute_from_commandline()
 
 
