@@ -92,10 +92,9 @@ class OwnedSite:
         Events that were sent together come topic by topic. By now the rest have been applied too,
         so one solve serves them all.
         """
-        now, serial = self.now(), self.planner.publisher.serial
-        if not (now and self._may_have_jobs):
+        if not (self._may_have_jobs and (now := self.now())):
             return
-        self._may_have_jobs = False
+        self._may_have_jobs, serial = False, self.planner.publisher.serial
         try:
             if self.has_news:
                 self.planner.review(now)

@@ -119,6 +119,7 @@ async def open_partition(
     if not checkpoint.rebuilding and any(
         _is_behind(settings.sites[site], state.rows_of(site), each)
         for site, each in published.items()
+        if each.numbers
     ):
         checkpoint.rebuilding = "lost"
     if checkpoint.rebuilding == "lost":

@@ -93,8 +93,7 @@ class Solve:
         self.moves = _moves_of(each for each in task.batches if each.is_pinned)
         self._task = task
         self._outcome = Outcome(warm=task.warm)
-        served = Counter(order for order, _ in self.moves.values())
-        self._unpinned = short = self._short(served)
+        self._unpinned = short = self.short()
         """What the orders want beyond the pinned moves."""
         builder = task.builder
         orders = [short.get(order.id, (order, 0)) for order, _ in task.needs.values()]
@@ -104,21 +103,20 @@ class Solve:
         """Solve, and return what differs from the moves that the wagons had."""
         task, outcome = self._task, self._outcome
         gap = self._serve_orders()
-        shares = self._shares()
-        cost = self._cost(shares)
+        cost = self._cost(self._shares())
         if task.builder.settings.method == "best" and gap is not None:
             outcome.lower_bound = max(0, math.floor(round(cost - gap, 6)))
         if task.return_order:
             self._connect(task.return_order)
-            shares = self._shares()
         if task.rejection and self._is_rejected(task.rejection):
-            self.moves, shares = _moves_of(task.batches), self._current_shares()
-            outcome.withheld, outcome.advice, cost = True, [], self._cost(shares)
+            self.moves = _moves_of(task.batches)
+            outcome.withheld, outcome.advice, cost = True, [], self._cost(self._shares())
         outcome.cost = round(cost)
-        for batch, move, _ in shares:
-            if move != batch.proposal:
-                numbers = [number for number in batch.numbers if self.moves.get(number) == move]
-                outcome.changes |= dict.fromkeys(numbers, move and batch.assignment(*move))
+        for batch in task.batches:
+            had = batch.proposal
+            for number in batch.numbers:
+                if (new := self.moves.get(number)) != had:
+                    outcome.changes[number] = batch.assignment(*new) if new else None
         return outcome
 
     def short(self) -> Needs:
@@ -138,9 +136,6 @@ class Solve:
             for batch in self._task.batches
             for move, alike in groupby(map(self.moves.get, batch.numbers))
         ]
-
-    def _current_shares(self) -> list[_Share]:
-        return [(batch, batch.proposal, len(batch.numbers)) for batch in self._task.batches]
 
     def _serve_orders(self) -> float | None:
         """Add moves for the wagons that are not pinned. Returns the proven gap, if there is one."""
@@ -170,7 +165,7 @@ class Solve:
 
     def _gap(self) -> float:
         """The solver's cost includes the priorities, so it must prove a smaller share of that."""
-        current = self._current_shares()
+        current = [(batch, batch.proposal, len(batch.numbers)) for batch in self._task.batches]
         short = self._short(_served(current))
         priorities = sum(self._costs[order].priority * n for order, (_, n) in short.items())
         cost = max(1, self._cost(current)) if priorities else 1
